@@ -1,0 +1,1 @@
+"""Text to an immutable Model; reading and writing model files."""

@@ -1,0 +1,49 @@
+"""Rates as sums of gains and losses."""
+
+import sympy
+
+_MOST_TERMS = 400
+
+
+def signed_terms(expression: sympy.Expr) -> list[tuple[int, sympy.Expr]]:
+    """Split a rate into (+1, gain) and (-1, loss), multiplying out the sums above the line.
+
+    A share such as (1 - p) stays whole: it makes one smaller flow, not a flow and its reverse.
+    """
+    terms: dict[sympy.Expr, sympy.Expr] = {}
+    for term in _distributed(expression):
+        coefficient, rest = term.as_coeff_Mul()
+        terms[rest] = terms.get(rest, 0) + coefficient
+    return [(1 if size > 0 else -1, abs(size) * rest) for rest, size in terms.items() if size != 0]
+
+
+def _distributed(expression: sympy.Expr) -> list[sympy.Expr]:
+    if expression.is_Add:
+        return [term for part in expression.args for term in _distributed(part)]
+    if not expression.is_Mul:
+        return [expression]
+    products = [sympy.S.One]
+    for factor in expression.args:
+        parts = [_upright(factor)] if _is_share(factor) else _distributed(factor)
+        if len(products) * len(parts) > _MOST_TERMS:
+            parts = [factor]
+        products = [
+            sympy.Mul(*sympy.Mul.make_args(left), *sympy.Mul.make_args(part)) for left in products for part in parts
+        ]
+    return products
+
+
+def _is_share(factor: sympy.Expr) -> bool:
+    """A number with things taken from it (1 - p, p - 1), or with a wave around it (1 + a*cos(t))."""
+    if not factor.is_Add:
+        return False
+    number, rest = factor.as_coeff_Add()
+    if number == 0:
+        return False
+    return rest.has(sympy.sin, sympy.cos) or all(
+        (part.as_coeff_Mul()[0] > 0) != (number > 0) for part in sympy.Add.make_args(rest)
+    )
+
+
+def _upright(share: sympy.Expr) -> sympy.Expr:
+    return share if share.as_coeff_Add()[0] > 0 else sympy.Mul(-1, -share, evaluate=False)

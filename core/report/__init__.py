@@ -1,0 +1,1 @@
+"""One neutral document, its figures, and the writers that need no Qt."""

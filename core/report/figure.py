@@ -1,0 +1,145 @@
+"""A plot as data. The window draws it live, and one painter draws it for PNG, SVG, PDF and reports.
+
+Labels are plain text, in which `_x` or `_{xy}` is a subscript and `^x` or `^{xy}` a superscript.
+A colour is an index into the palette; a state's is its place in the model.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Dash = Literal["solid", "dashed", "dotted", "dash-dot"]
+Marker = Literal["circle", "square", "diamond", "triangle", "cross", "star"]
+
+INK = -1
+FAINT = -2
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str = ""
+    log: bool = False
+    range: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """NaN breaks the line. Layers with no label stay out of the legend; those with one label share an entry."""
+
+    x: Array
+    y: Array
+    label: str = ""
+    colour: int = INK
+    dash: Dash = "solid"
+    weight: float = 1.0
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    x: Array
+    y: Array
+    label: str = ""
+    colour: int = INK
+    marker: Marker = "circle"
+    filled: bool = True
+    size: float = 1.0
+    captions: tuple[str, ...] = ()
+    """Written beside the points."""
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    x: Array
+    low: Array
+    high: Array
+    label: str = ""
+    colour: int = INK
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A line across the whole plot."""
+
+    value: float
+    vertical: bool = False
+    label: str = ""
+    colour: int = FAINT
+    dash: Dash = "dotted"
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    """Directions, all drawn equally long."""
+
+    x: Array
+    y: Array
+    dx: Array
+    dy: Array
+    colour: int = FAINT
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """Horizontal bars from the top down, named on the y axis, with intervals if given."""
+
+    names: tuple[str, ...]
+    values: Array
+    low: Array | None = None
+    high: Array | None = None
+    label: str = ""
+    colour: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class HeatMap:
+    """`z[row, column]` is at (`x[column]`, `y[row]`). With `classes`, z holds indices into them."""
+
+    x: Array
+    y: Array
+    z: Array
+    label: str = ""
+    classes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """A compartment of a flow diagram, by its centre."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+    text: str
+    colour: int = INK
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """An arrow of a flow diagram along the points, with a formula centred at `latex_at`."""
+
+    x: Array
+    y: Array
+    latex: str = ""
+    latex_at: tuple[float, float] = (0.0, 0.0)
+    latex_height: float = 0.2
+    """The formula's font size, in the units of y."""
+    dash: Dash = "solid"
+
+
+Layer = Curve | Points | Band | Level | Arrows | Bars | HeatMap | Box | Link
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    layers: tuple[Layer, ...]
+    x: Axis = Axis()
+    y: Axis = Axis()
+    title: str = ""
+    note: str = ""
+    """Says what is drawn, such as the slice of a phase plane."""
+    diagram: bool = False
+    """No axes, and equal scales."""

@@ -1,0 +1,1 @@
+"""Compiled right-hand sides, integrators and sweeps."""
