@@ -1,0 +1,84 @@
+"""A project as it is being worked on: its present values, and the file's own, from which scenarios differ."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from core.model.project import Project, Scenario
+
+VIEW = "view"
+
+
+@dataclass(frozen=True)
+class Draft:
+    project: Project
+    base: Project
+    """As it was opened or last saved. A name that was added since has the first value that it was given."""
+    scenario: str | None = None
+
+    def edited(self, project: Project) -> "Draft":
+        base = self.base
+        if project.parameters.keys() - base.parameters.keys() or project.initial.keys() - base.initial.keys():
+            base = replace(
+                base, parameters={**project.parameters, **base.parameters}, initial={**project.initial, **base.initial}
+            )
+        return Draft(project, base, self.scenario if self.scenario in project.scenarios else None)
+
+    def in_scenario(self, name: str | None) -> "Draft":
+        """The file's own values and solver, and then the scenario's. Choices that no scenario makes are kept."""
+        project = self.project
+        known = project.values
+        project = replace(
+            project.with_values(_only(self.base.values, known)),
+            solver=self.base.solver,
+            settings=self._settings_without_scenarios(),
+        )
+        if name is not None:
+            usable = {key: replace(one, values=_only(one.values, known)) for key, one in project.scenarios.items()}
+            project = replace(replace(project, scenarios=usable).with_scenario(name), scenarios=project.scenarios)
+        return Draft(project, self.base, name)
+
+    def with_new_scenario(self, name: str, description: str) -> "Draft":
+        """Keep the present values and solver, and the open tab with its choices, under a name."""
+        project, base = self.project, self.base
+        tab = project.settings.get(VIEW, {}).get("tab")
+        settings = {
+            owner: _differing(project.settings.get(owner, {}), base.settings.get(owner, {}))
+            for owner in ({tab} if isinstance(tab, str) else set()) | {VIEW}
+        }
+        scenario = Scenario(
+            values=_differing(project.values, base.values),
+            description=description,
+            solver=_differing(asdict(project.solver), asdict(base.solver)),
+            settings={owner: changes for owner, changes in settings.items() if changes},
+        )
+        return Draft(replace(project, scenarios={**project.scenarios, name: scenario}), base, name)
+
+    def rebased(self) -> "Draft":
+        """Make the present values the file's own, as saving does. Each scenario still gives what it gave before."""
+        project, base = self.project, self.base
+        values = _only(_differing(base.values, project.values), project.values)
+        solver = _differing(asdict(base.solver), asdict(project.solver))
+        scenarios = {
+            name: replace(one, values={**values, **_only(one.values, project.values)}, solver={**solver, **one.solver})
+            for name, one in project.scenarios.items()
+        }
+        project = replace(project, scenarios=scenarios)
+        return Draft(project, project, self.scenario)
+
+    def _settings_without_scenarios(self) -> dict[str, dict[str, Any]]:
+        settings = {owner: dict(table) for owner, table in self.project.settings.items()}
+        previous = self.project.scenarios.get(self.scenario or "", Scenario())
+        for owner, changes in previous.settings.items():
+            if owner != VIEW:
+                kept = {key: value for key, value in settings.get(owner, {}).items() if key not in changes}
+                settings[owner] = kept | _only(self.base.settings.get(owner, {}), changes)
+        return {owner: table for owner, table in settings.items() if table}
+
+
+def _only(table: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key in keys}
+
+
+def _differing(table: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key not in other or other[key] != value}

@@ -1,0 +1,56 @@
+"""The window, with the short cuts that tests need."""
+
+import time
+
+from PySide6.QtCore import QCoreApplication, QEvent
+
+from core.model.library import open_project
+from core.model.project import Project
+from ui.tasks import close_tasks
+from ui.theme import apply_theme
+from ui.window import Window
+
+
+def wait_until(condition, seconds=180):
+    """Unlike Qt's own waits, this lets the workers have the interpreter."""
+    deadline = time.monotonic() + seconds
+    while True:
+        QCoreApplication.processEvents()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        if condition():
+            return
+        assert time.monotonic() < deadline, "the window never got there"
+        time.sleep(0.002)
+
+
+class Driver(Window):
+    def __init__(self):
+        apply_theme("light")
+        super().__init__()
+        self.resize(1366, 700)
+        self.show()
+
+    def open_model(self, model, scenario=None):
+        """Open a built-in id, a path or a Project, and wait for its results."""
+        self.session.open_project(model if isinstance(model, Project) else open_project(str(model)))
+        if scenario:
+            self.session.apply_scenario(scenario)
+        self.wait_idle()
+        return self.session
+
+    def show_tab(self, key):
+        """Give the tab's panel, once it has finished."""
+        self.tabs.show_tab(key)
+        self.wait_idle()
+        return self.tabs.panels[key]
+
+    def wait_idle(self, seconds=180):
+        for _ in range(2):  # an answer may start more work from a timer
+            wait_until(lambda: self.idle, seconds)
+
+    def finish(self):
+        """Close with no question asked."""
+        close_tasks(self, 30)
+        self.hide()
+        self.deleteLater()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -1,0 +1,121 @@
+"""The centre column: a row of tabs that wraps, and the panel of the chosen one."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFrame, QPushButton, QStackedLayout, QVBoxLayout, QWidget
+
+from core.i18n import tr, translated
+from core.model.draft import VIEW
+from ui.faults import report_fault
+from ui.panels import PANELS
+from ui.panels.base import Panel
+from ui.session import Session
+from ui.widgets.notice import PlainLabel
+from ui.widgets.tab_strip import TabStrip
+
+if TYPE_CHECKING:
+    from core.report.figure import Figure
+
+_FIRST = next(iter(PANELS))
+
+
+class Tabs(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.panels: dict[str, Panel] = {}
+        self._broken: set[str] = set()
+        self.strip = TabStrip(tr("Views"))
+        for key, entry in PANELS.items():
+            self.strip.add_tab(key, translated(entry.title), translated(entry.hint))
+        self._pages = QStackedLayout()
+        self._pages.addWidget(self._make_cover())
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.strip)
+        column.addLayout(self._pages, 1)
+        self._making = QTimer(self, singleShot=True, interval=0)
+        self._making.timeout.connect(self._make_panel)
+        self.strip.picked.connect(self.show_tab)
+        for signal in (session.settings_changed, session.model_changed, session.practice_changed):
+            signal.connect(self._follow)
+        self._follow()
+
+    @property
+    def current(self) -> str:
+        tab = self.session.settings(VIEW).get("tab")
+        return tab if isinstance(tab, str) and tab in PANELS else _FIRST
+
+    @property
+    def pending(self) -> bool:
+        return self._making.isActive() or any(panel.pending for panel in self.panels.values())
+
+    def show_tab(self, key: str) -> None:
+        self.session.set_settings(VIEW, {"tab": key})
+
+    def step(self, by: int) -> None:
+        keys = list(PANELS)
+        self.show_tab(keys[(keys.index(self.current) + by) % len(keys)])
+
+    def figures(self) -> dict[str, Figure]:
+        """Those of the tab on show. A hidden panel does not follow the values, so its own may be out of date."""
+        panel = self._pages.currentWidget()
+        return panel.figures() if isinstance(panel, Panel) else {}
+
+    def _make_cover(self) -> QWidget:
+        self._cover = QFrame()
+        self.reason = PlainLabel()
+        self.reason.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._mend = QPushButton(tr("Edit the equations"))
+        self._mend.clicked.connect(self._show_editor)
+        column = QVBoxLayout(self._cover)
+        column.setContentsMargins(40, 0, 40, 0)
+        column.addStretch()
+        column.addWidget(self.reason)
+        column.addWidget(self._mend, 0, Qt.AlignmentFlag.AlignCenter)
+        column.addStretch()
+        return self._cover
+
+    def _show_editor(self) -> None:
+        self.show_tab("model")
+
+    def _follow(self) -> None:
+        key, session = self.current, self.session
+        self.strip.choose(key)
+        panel = self.panels.get(key)
+        if session.practice and not PANELS[key].in_practice:
+            self._show_cover(tr("This tab would give the answers away, so it is closed in practice mode."))
+        elif key in self._broken:
+            self._show_cover(tr("An internal error keeps this tab from opening."))
+        elif panel is None:
+            self._show_cover(tr("Preparing the model…"))
+            self._making.start()  # after the window is painted, since the first panel loads the plotting library
+        elif session.model or not panel.needs_model:
+            self._pages.setCurrentWidget(panel)
+        elif session.problem:
+            self._show_cover(str(session.problem), mend=session.parsed is None)
+        else:
+            self._show_cover(tr("Preparing the model…"))
+
+    def _show_cover(self, reason: str, mend: bool = False) -> None:
+        self.reason.setText(reason)
+        self._mend.setVisible(mend)
+        self._pages.setCurrentWidget(self._cover)
+
+    def _make_panel(self) -> None:
+        key = self.current
+        if key not in self.panels:
+            try:
+                panel = getattr(import_module(f"ui.panels.{key}"), f"{key.title()}Panel")(self.session)
+            except Exception as error:
+                self._broken.add(key)
+                report_fault(error)
+            else:
+                self.panels[key] = panel
+                self._pages.addWidget(panel)
+        self._follow()
