@@ -1,6 +1,7 @@
 """A plot as data. The window draws it live, and one painter draws it for PNG, SVG, PDF and reports.
 
-Labels are plain text, in which `_x` or `_{xy}` is a subscript and `^x` or `^{xy}` a superscript.
+Labels are plain text, in which `_x` or `_{xy}` is a subscript and `^x` or `^{xy}` a superscript;
+`core.report.labels` makes them from names and from users' text.
 A colour is an index into the palette; a state's is its place in the model.
 """
 
@@ -69,6 +70,8 @@ class Level:
     label: str = ""
     colour: int = FAINT
     dash: Dash = "dotted"
+    stretch: bool = True
+    """The axis grows to show it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +106,8 @@ class HeatMap:
     z: Array
     label: str = ""
     classes: tuple[str, ...] = ()
+    limits: tuple[float, float] | None = None
+    """The ends of the colour bar, if not the smallest and largest z."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,3 +148,33 @@ class Figure:
     """Says what is drawn, such as the slice of a phase plane."""
     diagram: bool = False
     """No axes, and equal scales."""
+    hidden: frozenset[str] | None = None
+    """Labels that are switched off. None leaves that to the view."""
+    keep_dashes: bool = False
+    """Dashes carry meaning, such as stability, so black and white must tell colours apart in another way."""
+    key: str = ""
+    """Names the plot in the saved export choices. Without one, its title and axes do."""
+
+
+def label_of(layer: Layer) -> str:
+    """The layer's entry in the legend, if it has one."""
+    return "" if isinstance(layer, Arrows | HeatMap | Box | Link) else layer.label
+
+
+def shown_layers(figure: Figure) -> tuple[Layer, ...]:
+    if not figure.hidden:
+        return figure.layers
+    return tuple(layer for layer in figure.layers if label_of(layer) not in figure.hidden)
+
+
+def legend_entries(layers: tuple[Layer, ...]) -> dict[str, list[Layer]]:
+    entries: dict[str, list[Layer]] = {}
+    for layer in layers:
+        if label := label_of(layer):
+            entries.setdefault(label, []).append(layer)
+    return entries
+
+
+def bar_names(layers: tuple[Layer, ...]) -> tuple[str, ...]:
+    """The rows of a bar chart, from the top down. Layers that share a name share its row."""
+    return tuple(dict.fromkeys(name for layer in layers if isinstance(layer, Bars) for name in layer.names))

@@ -1,0 +1,1 @@
+"""Figures on screen and in files, all drawn by one painter."""
