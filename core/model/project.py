@@ -65,6 +65,8 @@ class Project:
     """Plain TOML data, one table for each view or analysis; its owner checks it when reading."""
     translations: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """Language, then a text of this file, then its translation."""
+    extra: Mapping[str, Any] = field(default_factory=dict)
+    """Keys of the file that this version does not know. They are reported, and saved again as they were."""
 
     @property
     def values(self) -> dict[str, Fraction]:
