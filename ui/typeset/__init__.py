@@ -1,0 +1,1 @@
+"""Formulas and documents on the screen and in PDF."""
