@@ -37,6 +37,8 @@ class Curve:
     dash: Dash = "solid"
     weight: float = 1.0
     opacity: float = 1.0
+    name: str = ""
+    """In the read-out and the saved data, where the label is shared or missing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,6 +156,8 @@ class Figure:
     """Dashes carry meaning, such as stability, so black and white must tell colours apart in another way."""
     key: str = ""
     """Names the plot in the saved export choices. Without one, its title and axes do."""
+    warnings: tuple[str, ...] = ()
+    """Plain sentences that belong beside the plot, such as that a run failed. They are not drawn."""
 
 
 def label_of(layer: Layer) -> str:

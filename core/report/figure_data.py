@@ -9,7 +9,7 @@ import numpy as np
 from core.i18n import tr
 from core.numbers import format_number
 from core.report.extent import runs_forward
-from core.report.figure import Array, Band, Bars, Curve, Figure, HeatMap, Layer, Points, bar_names, shown_layers
+from core.report.figure import Array, Arrows, Band, Bars, Curve, Figure, HeatMap, Layer, Points, bar_names, shown_layers
 from core.report.labels import plain_label
 
 Table = tuple[list[str], list[list[object]]]
@@ -42,7 +42,7 @@ def figure_table(figure: Figure) -> Table:
 
 def _series(layer: Layer, unnamed: str) -> Iterator[tuple[str, Array, Array]]:
     if isinstance(layer, Curve | Points) and len(layer.x):
-        yield plain_label(layer.label) or unnamed, layer.x, layer.y
+        yield plain_label(_name(layer)) or unnamed, layer.x, layer.y
     elif isinstance(layer, Band):
         name = plain_label(layer.label) or unnamed
         yield tr("{name}, lower end", name=name), layer.x, layer.low
@@ -76,11 +76,16 @@ def _cell(heat: HeatMap, z: float) -> float | str:
 
 
 def graphs(figure: Figure) -> list[Curve]:
-    """The labelled curves, if each has one value at each x."""
+    """The curves that a read-out can name, if the figure is one of graphs over x."""
     layers = shown_layers(figure)
-    curves = [layer for layer in layers if isinstance(layer, Curve) and layer.label and layer.opacity >= 0.5]
-    single = len({curve.label for curve in curves}) == len(curves) and not any(isinstance(l, HeatMap) for l in layers)
-    return curves if single and all(runs_forward(np.asarray(curve.x)) for curve in curves) else []
+    curves = [layer for layer in layers if isinstance(layer, Curve) and _name(layer) and layer.opacity >= 0.5]
+    if any(isinstance(layer, HeatMap | Arrows) for layer in layers) or len(set(map(_name, curves))) < len(curves):
+        return []
+    return curves if all(runs_forward(np.asarray(curve.x)) for curve in curves) else []
+
+
+def _name(layer: Curve | Points) -> str:
+    return layer.name or layer.label if isinstance(layer, Curve) else layer.label
 
 
 def value_at(curve: Curve, x: float) -> float:
@@ -102,7 +107,7 @@ def read_out(figure: Figure, x: float, y: float | None) -> list[Reading]:
         return _read_bars(layers, names[row]) if 0 <= row < len(names) else []
     lines: list[Reading] = [(_equation(figure.x.label or "x", x), None)]
     if curves := graphs(figure):
-        return lines + [(_equation(curve.label, value_at(curve, x)), curve.colour) for curve in curves]
+        return lines + [(_equation(_name(curve), value_at(curve, x)), curve.colour) for curve in curves]
     if y is None:
         return lines
     for heat in (layer for layer in layers if isinstance(layer, HeatMap)):

@@ -1,5 +1,7 @@
 """A legend's entries: their samples, and their places in rows."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
@@ -15,7 +17,7 @@ SPACE = 1.1
 
 
 def _sample_width(layers: list[Layer], look: Look) -> float:
-    if all(isinstance(layer, Points | Bars) for layer in layers):
+    if look.live and all(isinstance(layer, Points | Bars) for layer in layers):
         return look.em
     return look.em * (2.8 if look.monochrome else 1.9)
 
@@ -26,7 +28,10 @@ def entry_width(label: str, layers: list[Layer], look: Look) -> float:
 
 def draw_entry(painter: QPainter, label: str, layers: list[Layer], box: QRectF, look: Look) -> None:
     sample = QRectF(box.left(), box.center().y() - 0.4 * look.em, _sample_width(layers, look), 0.8 * look.em)
+    mixed = len({getattr(layer, "colour", INK) for layer in layers}) > 1
     for layer in {type(layer): layer for layer in reversed(layers)}.values():
+        if mixed and isinstance(layer, Curve | Level):  # the entry explains a dash, not a colour
+            layer = replace(layer, colour=FAINT)
         _draw_sample(painter, layer, sample, look)
     painter.setPen(look.colour(INK))
     start = sample.right() + 0.4 * look.em

@@ -1,6 +1,7 @@
 """The fonts, colours and pens of one drawing."""
 
 from dataclasses import dataclass, field
+from itertools import cycle
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontInfo, QPalette, QPen
@@ -83,21 +84,40 @@ class Look:
     def replace_colours(self, figure: Figure) -> None:
         """Give each colour of the figure a dash, a marker or a grey of its own."""
         layers = shown_layers(figure)
-        curves = [layer for layer in layers if isinstance(layer, Curve) and layer.opacity >= 0.5]
-        curves = [curve for curve in curves if curve.colour != FAINT]
-        dashes_taken = figure.keep_dashes or any(curve.dash != "solid" for curve in curves)
-        for place, colour in enumerate(dict.fromkeys(curve.colour for curve in curves)):
-            turn = place if dashes_taken else place // len(_DISTINCT)
-            marker = _MARKERS[(turn - 1) % len(_MARKERS)] if turn else None
-            self._curves[colour] = (None if dashes_taken else _DISTINCT[place % len(_DISTINCT)], marker)
-        points = dict.fromkeys((l.colour, l.marker, l.filled) for l in layers if isinstance(l, Points) and l.label)
-        for colour, marker, filled in points:
-            earlier = {(self._markers[kind], kind[2]) for kind in self._markers}
-            taken = earlier | {kind[1:] for kind in points}
-            free = [other for other in _MARKERS if (other, filled) not in taken]
-            self._markers[colour, marker, filled] = free[0] if (marker, filled) in earlier and free else marker
+        self._curves = _curve_styles([layer for layer in layers if isinstance(layer, Curve)], figure.keep_dashes)
+        self._markers = _point_markers([layer for layer in layers if isinstance(layer, Points) and layer.label])
         bars = dict.fromkeys(layer.colour for layer in layers if isinstance(layer, Bars))
         self._greys = {colour: _GREYS[place % len(_GREYS)] for place, colour in enumerate(bars)}
+
+
+def _curve_styles(curves: list[Curve], keep_dashes: bool) -> dict[int, tuple[Pattern | None, Marker | None]]:
+    """Dashes where they are free. Where they already mean something, markers tell the colours apart."""
+    dashes: dict[int, set[str]] = {}
+    for curve in curves:
+        if curve.opacity >= 0.5 and curve.colour != FAINT:
+            dashes.setdefault(curve.colour, set()).add(curve.dash)
+    markers = cycle(_MARKERS)
+    if not keep_dashes and all(used == {"solid"} for used in dashes.values()):
+        return {
+            colour: (_DISTINCT[place % len(_DISTINCT)], next(markers) if place >= len(_DISTINCT) else None)
+            for place, colour in enumerate(dashes)
+        }
+    styles: dict[int, tuple[Pattern | None, Marker | None]] = {}
+    taken: set[str] = set()
+    for colour, used in dashes.items():
+        styles[colour] = None, next(markers) if used & taken else None
+        taken |= used
+    return styles
+
+
+def _point_markers(layers: list[Points]) -> dict[tuple[int, Marker, bool], Marker]:
+    kinds = dict.fromkeys((points.colour, points.marker, points.filled) for points in layers)
+    markers: dict[tuple[int, Marker, bool], Marker] = {}
+    for colour, marker, filled in kinds:
+        earlier = {(markers[kind], kind[2]) for kind in markers}
+        free = [other for other in _MARKERS if (other, filled) not in earlier | {kind[1:] for kind in kinds}]
+        markers[colour, marker, filled] = free[0] if (marker, filled) in earlier and free else marker
+    return markers
 
 
 def screen_look(widget: QWidget) -> Look:

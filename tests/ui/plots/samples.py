@@ -25,7 +25,7 @@ def samples():
             ),
             Axis("t"),
             Axis("β_{vh}^{2}", log=True),
-            note="A note that says which slice is drawn, and which is long enough to need a second line in a narrow figure.",
+            note="A note that says which slice is drawn, and is long enough to need a second line in a narrow figure.",
         ),
         "phase": Figure(
             (
