@@ -72,6 +72,12 @@ class Project:
     def values(self) -> dict[str, Fraction]:
         return {name: quantity.value for name, quantity in {**self.parameters, **self.initial}.items()}
 
+    @property
+    def frozen_at(self) -> float:
+        """The time at which rates that depend on time are frozen for the analysis."""
+        time = self.settings.get("stability", {}).get("frozen_at")
+        return float(time) if isinstance(time, int | float) and abs(time) < 1e300 else 0.0
+
     def localized(self, text: str) -> str:
         """One of this file's own texts, in the current language if the file has it."""
         return self.translations.get(language(), {}).get(text, text)

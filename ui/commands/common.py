@@ -9,7 +9,7 @@ from typing import Any
 
 from core.errors import InputError
 from core.i18n import tr
-from core.model.build import build_model, discover, model_values
+from core.model.build import build_model, discover, model_values, reading_warnings
 from core.model.library import open_project
 from core.model.model import Model
 from core.model.project import Project, Quantity, Values, unknown_name
@@ -37,7 +37,10 @@ def load(arguments: argparse.Namespace) -> tuple[Project, Model, Values]:
     for assignment in arguments.set:
         project = _assigned(project, assignment)
     model = build_model(project)
-    return project, model, model_values(project, model)
+    values = model_values(project, model)
+    for message in reading_warnings(project):
+        warn(message)
+    return project, model, values
 
 
 def _assigned(project: Project, assignment: str) -> Project:
