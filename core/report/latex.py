@@ -176,7 +176,7 @@ class _Printer:
         if place := self._state_place(name):
             return (5, *place, name.name)
         base, subscript = split_name(name.name)
-        if name == R0 or base == "t" or name.name.startswith(_PRINTED):
+        if base == "t" or name.name.startswith(_PRINTED):
             return (3, 0, 0, name.name)
         kind = 0 if base == "beta" else 1 + 2 * base[0].isupper() + (base not in GREEK)
         return (1, kind, list(GREEK).index(base) if base in GREEK else 0, base + subscript.rjust(4))
@@ -187,7 +187,15 @@ class _Printer:
         places = sorted(map(self._symbol_place, factor.free_symbols))
         if not places:
             return (0, 0, 0, str(factor))
-        group = 10 if places[-1][0] == 9 else 6 if places[-1][0] == 5 else 4 if factor.has(R0) else 2
+        group = (
+            10
+            if places[-1][0] == 9
+            else 6
+            if places[-1][0] == 5
+            else 4
+            if any(map(_is_threshold, factor.free_symbols))
+            else 2
+        )
         return (group, not factor.is_Add, len(places), str(places), str(factor))
 
     def _place_in_sum(self, term: sympy.Expr) -> tuple:
@@ -220,12 +228,16 @@ def _base_and_power(factor: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     return factor.args if factor.is_Pow else (factor, sympy.S.One)
 
 
+def _is_threshold(name: sympy.Symbol) -> bool:
+    return name.name.startswith((_PRINTED + "R", _PRINTED + r"\mathcal{R}"))
+
+
 def _leaning(total: sympy.Expr) -> int:
     """Positive if a sum reads best as it is, negative if it reads best negated."""
     signs = {term: -1 if _flattened(term)[0] < 0 else 1 for term in total.args}
     if len(set(signs.values())) == 1:
         return signs[total.args[0]]
-    if total.has(R0):
+    if any(map(_is_threshold, total.free_symbols)):
         return 0
     if number := total.as_coeff_Add()[0]:
         return 1 if number > 0 else -1

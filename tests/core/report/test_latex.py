@@ -5,7 +5,7 @@ from core.model.model import symbol
 from core.report.latex import R0, latex, printed_symbol
 
 S, I, R, beta, mu, gamma, delta, vartheta, p, tau, Lambda, star = map(
-    symbol, "S I R beta mu gamma delta vartheta p tau Lambda S_star".split()
+    symbol, ["S", "I", "R", "beta", "mu", "gamma", "delta", "vartheta", "p", "tau", "Lambda", "S_star"]
 )
 
 

@@ -1,0 +1,1 @@
+"""Lyapunov functions: proposed, proved by exact algebra, or refuted at a point."""

@@ -1,0 +1,149 @@
+"""The shortest form of a formula that can be found: factored, nested, and in named sums and R0."""
+
+from collections.abc import Iterator, Mapping
+
+import sympy
+
+from core.analysis.symbolic.ratio import (
+    Field,
+    Poly,
+    Ratio,
+    TooLong,
+    coefficients,
+    common_sign,
+    factored,
+    root_of_linear,
+    variables,
+)
+
+Names = Mapping[sympy.Expr, sympy.Expr]
+
+_MOST_NESTED_TERMS = 250
+_THRESHOLD_BONUS = 8
+
+
+def size(expression: sympy.Expr) -> int:
+    """About how many symbols a reader meets."""
+    if expression.is_Symbol:
+        return 1
+    return sum(map(size, expression.args)) + (len(expression.args) - 1 if expression.is_Add else 0)
+
+
+def compact(expression: sympy.Expr, sums: Names | None = None, thresholds: Names | None = None) -> sympy.Expr:
+    """An equal formula. `sums` names polynomials such as k₁ = μ + γ; `thresholds` defines R0, or R0², and its like.
+
+    Raises TooLong if there is no readable one.
+    """
+    return _Compactor(expression, sums or {}, thresholds or {}).best()
+
+
+class _Compactor:
+    def __init__(self, expression: sympy.Expr, sums: Names, thresholds: Names) -> None:
+        self._field = field = Field([expression, *sums, *sums.values(), *thresholds, *thresholds.values()])
+        self._ratio = field.of(expression)
+        self._definitions = {**sums, **thresholds}
+        self._sums = [(field.of(name).top, field.of(total).top) for name, total in sums.items()]
+        self._thresholds = [(field.of(name), field.of(value)) for name, value in thresholds.items()]
+        self._nests: dict[str, sympy.Expr] = {}
+
+    def best(self) -> sympy.Expr:
+        ratio, best = self._ratio, self._readable(self._ratio)
+        for name, value in self._thresholds:
+            for other in list(self._with_threshold(ratio, name, value)):
+                form = self._readable(other)
+                if form is not None and (best is None or self._cost(form) < self._cost(best)):
+                    ratio, best = other, form
+        if best is None:
+            raise TooLong
+        return best if self._is_equal(best) else self._field.expression(self._ratio)
+
+    def _is_equal(self, form: sympy.Expr) -> bool:
+        """Substitute the names back. R0 itself may have no formula without a root, so its square is replaced."""
+        squares = {name.base: sympy.sqrt(value) for name, value in self._definitions.items() if name.is_Pow}
+        try:
+            return not self._field.of(form.xreplace({**self._definitions, **squares})) - self._ratio
+        except (RecursionError, ZeroDivisionError):
+            return False
+
+    def _cost(self, form: sympy.Expr) -> int:
+        """A factor R0 − 1 is what the reader is looking for."""
+        names = [self._field.expression(name) for name, _ in self._thresholds]
+        shown = sum(factor in (name - 1, 1 - name) for factor in _factors(form) for name in names)
+        return size(form) - _THRESHOLD_BONUS * shown
+
+    def _with_threshold(self, ratio: Ratio, name: Ratio, value: Ratio) -> Iterator[Ratio]:
+        excess = value - self._field.one
+        if not excess or not ratio:
+            return
+        if len(ratio.top.gcd(excess.top)) > 1:
+            yield ratio / excess * (name - self._field.one)
+        definition = (name - value).top
+        for index in sorted(variables(value.top) & ratio.variables):
+            if definition.degrees()[index] == 1:
+                try:
+                    yield ratio.substituted(index, root_of_linear(definition, index))
+                except (TooLong, ZeroDivisionError):
+                    continue
+
+    def _readable(self, ratio: Ratio) -> sympy.Expr | None:
+        number, factors = factored(ratio)
+        parts = []
+        for factor, power in factors:
+            forms = [self._nested(poly) for poly in self._renamings(factor) if len(poly) <= _MOST_NESTED_TERMS]
+            if not forms:
+                return None
+            parts.append(min(forms, key=size) ** power)
+        return sympy.Mul(number, *parts)
+
+    def _renamings(self, poly: Poly) -> list[Poly]:
+        """The polynomial, and the same in named sums unless that hides its sign."""
+        renamed = poly
+        for _ in self._sums:
+            options = [option for name, total in self._sums for option in _replacements(renamed, name, total)]
+            options = [option for option in options if common_sign(option) or not common_sign(poly)]
+            shortest = min(options, key=_weight, default=renamed)
+            if _weight(shortest) >= _weight(renamed):
+                break
+            renamed = shortest
+        return [poly] if renamed is poly else [poly, renamed]
+
+    def _nested(self, poly: Poly) -> sympy.Expr:
+        key = str(poly)
+        if key not in self._nests:
+            number, factors = factored(Ratio(poly))
+            self._nests[key] = sympy.Mul(number, *(self._split(factor) ** power for factor, power in factors))
+        return self._nests[key]
+
+    def _split(self, poly: Poly) -> sympy.Expr:
+        """An irreducible polynomial, as the terms that hold one symbol plus the others, each factored."""
+        for name, total in self._sums:
+            scale = poly.leading_coefficient() / total.leading_coefficient()
+            if poly == total * scale:
+                return self._field.expanded(name * scale)
+        plain = self._field.expanded(poly)
+        if len(poly) <= 2:
+            return plain
+        rests = [poly.subs({index: 0}) for index in sorted(variables(poly))]
+        rest = min(rests, key=lambda rest: self._estimate(rest) + self._estimate(poly - rest))
+        return min(plain, self._nested(rest) + self._nested(poly - rest), key=size) if rest else plain
+
+    def _estimate(self, poly: Poly) -> int:
+        named = [total for _, total in self._sums]
+        return sum(1 if factor in named or -factor in named else _weight(factor) for factor, _ in poly.factor()[1])
+
+
+def _factors(form: sympy.Expr) -> list[sympy.Expr]:
+    return [factor.base if factor.is_Pow else factor for factor in sympy.Mul.make_args(form)]
+
+
+def _weight(poly: Poly) -> int:
+    return sum(1 + sum(power > 0 for power in powers) for powers in poly.monoms()) - 1
+
+
+def _replacements(poly: Poly, name: Poly, total: Poly) -> Iterator[Poly]:
+    """The polynomial with one term of a named sum written as the name minus the other terms."""
+    if not variables(total) <= variables(poly):
+        return
+    for index in sorted(variables(total)):
+        if total.degrees()[index] == 1 and coefficients(total, index)[1].is_constant():
+            yield Ratio(poly).substituted(index, root_of_linear(total - name, index)).top

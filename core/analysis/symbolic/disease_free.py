@@ -1,0 +1,104 @@
+"""The disease-free state in symbols: of all the solutions, the one that passes through a given numeric point."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy
+
+from core.analysis.conservation import counters
+from core.analysis.symbolic.elimination import Contradiction, eliminate
+from core.analysis.symbolic.evaluate import Numbers, agree, value_of, vanishes
+from core.analysis.symbolic.naming import free_name, name_of_total, starting_totals
+from core.analysis.symbolic.ratio import Field, is_zero
+from core.analysis.symbolic.region import populations
+from core.model.model import Model, symbol
+
+
+@dataclass(frozen=True)
+class DiseaseFree:
+    point: dict[sympy.Symbol, sympy.Expr]
+    totals: dict[sympy.Symbol, sympy.Expr]
+    """Names for sums of starting values."""
+    unsolved: dict[sympy.Symbol, str]
+    """Names for the states that have no formula, and are known only as numbers."""
+
+    def numbers(self, values: Numbers, point: Mapping[str, float]) -> Numbers:
+        """The values, with those of the names made here."""
+        return {
+            **values,
+            **{name: value_of(total, values) for name, total in self.totals.items()},
+            **{name: point[state] for name, state in self.unsolved.items()},
+        }
+
+    def passes_through(self, values: Numbers, point: Mapping[str, float]) -> bool:
+        numbers, scale = self.numbers(values, point), max(map(abs, point.values()))
+        return all(agree(value_of(value, numbers), point[state.name], scale) for state, value in self.point.items())
+
+
+def disease_free_state(
+    model: Model, rates: tuple[sympy.Expr, ...], infected: tuple[str, ...], values: Numbers, point: Mapping[str, float]
+) -> DiseaseFree:
+    """Falls back on a name for each non-zero state, so that F and V can still be written."""
+    try:
+        state = _solved(model, rates, infected, values, point)
+        if state.passes_through(values, point) and (state.unsolved or _is_steady(model, rates, state)):
+            return state
+    except (Contradiction, ZeroDivisionError):
+        pass
+    names = {
+        name: free_name(model, f"{name}_0") for name in model.states if point[name] != 0 and name not in counters(model)
+    }
+    named = {state: names.get(state.name, sympy.S.Zero) for state in _active(model)}
+    return DiseaseFree(named, {}, {short: name for name, short in names.items()})
+
+
+def _active(model: Model) -> list[sympy.Symbol]:
+    return [state for state in model.state_symbols if state.name not in counters(model)]
+
+
+def _is_steady(model: Model, rates: tuple[sympy.Expr, ...], state: DiseaseFree) -> bool:
+    moving = [rate for name, rate in zip(model.states, rates, strict=True) if name not in counters(model)]
+    return all(is_zero(rate.xreplace(state.point)) for rate in moving)
+
+
+def _solved(
+    model: Model, rates: tuple[sympy.Expr, ...], infected: tuple[str, ...], values: Numbers, point: Mapping[str, float]
+) -> DiseaseFree:
+    totals = dict(starting_totals(model))
+    healthy = {symbol(name): sympy.S.Zero for name in (*infected, *counters(model))}
+    moving = [rate for name, rate in zip(model.states, rates, strict=True) if name not in counters(model)]
+    equations = [part.xreplace(healthy) for part in (*moving, *(total - name for name, total in totals.items()))]
+    unknown = [state for state in model.state_symbols if state not in healthy]
+    numbers = {**values, **{name: value_of(total, values) for name, total in totals.items()}}
+    numbers |= {state: point[state.name] for state in model.state_symbols}
+    field = Field([*equations, *unknown])
+    found = eliminate(
+        field,
+        [field.of(equation) for equation in equations],
+        [field.index[state] for state in unknown],
+        may_vanish=lambda factor: vanishes(field.expanded(factor), numbers),
+        last=[field.index[state] for state in unknown if point[state.name] == 0],
+    )
+    formulas = {field.atoms[index]: field.expression(value) for index, value in found.solved.items()}
+    free, unsolved = dict(healthy), {}
+    for state in unknown:
+        if state in formulas:
+            continue
+        if point[state.name] == 0:
+            free[state] = sympy.S.Zero
+        elif not found.left and (total := _starting_population(model, values, point[state.name])) is not None:
+            place = len(totals) + 1 if totals else 0
+            free[state] = free_name(model, name_of_total(model, total, place) + "_0")
+            totals[free[state]] = total
+        else:
+            free[state] = free_name(model, f"{state.name}_0")
+            unsolved[free[state]] = state.name
+    found_point = {state: formulas.get(state, state).xreplace(free) for state in _active(model)}
+    return DiseaseFree(found_point, totals, unsolved)
+
+
+def _starting_population(model: Model, values: Numbers, size: float) -> sympy.Expr | None:
+    """On a continuum a class holds everybody: the sum of starting values that its size equals."""
+    groups = [*populations(model), [name for name in model.states if name not in counters(model)]]
+    totals = (sympy.Add(*map(symbol, group)) for group in groups)
+    return next((total for total in totals if agree(value_of(total, values), size)), None)
