@@ -108,9 +108,7 @@ def reading_warnings(project: Project) -> list[str]:
 def parse_expression(text: str, model: Model, *, extra: Iterable[str] = (), source: str) -> sympy.Expr:
     """An expression in t, the model's names and `extra`, with the helpers substituted."""
     origin = Source(source, text)
-    helpers: dict[str, sympy.Expr] = {}
-    for name, written in model.helpers:
-        helpers[name] = written.xreplace({symbol(other): value for other, value in helpers.items()})
+    helpers = {name.name: value for name, value in model.helper_values.items()}
     tree, converter = _parsed(origin, expression_tokens(origin), model.states, helpers, (*model.parameters, *extra))
     expression = converter.expression(tree, origin)
     if not set(converter.lags.values()) <= set(model.lags):

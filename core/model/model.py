@@ -65,6 +65,14 @@ class Model:
         return tuple(map(symbol, self.parameters))
 
     @cached_property
+    def helper_values(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """Each helper's symbol and its value with no helper left in it, for `xreplace`."""
+        values: dict[sympy.Symbol, sympy.Expr] = {}
+        for name, written in self.helpers:
+            values[symbol(name)] = written.xreplace(values)
+        return values
+
+    @cached_property
     def undelayed_rates(self) -> tuple[sympy.Expr, ...]:
         """The rates along a constant solution. A delay inside a coefficient, as in exp(-mu*tau), stays."""
         return tuple(map(self.undelayed, self.rates))

@@ -22,18 +22,16 @@ def _distributed(expression: sympy.Expr) -> list[sympy.Expr]:
         return [term for part in expression.args for term in _distributed(part)]
     if not expression.is_Mul:
         return [expression]
-    products = [sympy.S.One]
+    products: list[tuple[sympy.Expr, ...]] = [()]
     for factor in expression.args:
-        parts = [_upright(factor)] if _is_share(factor) else _distributed(factor)
+        parts = [_upright(factor)] if is_share(factor) else [(part,) for part in _distributed(factor)]
         if len(products) * len(parts) > _MOST_TERMS:
-            parts = [factor]
-        products = [
-            sympy.Mul(*sympy.Mul.make_args(left), *sympy.Mul.make_args(part)) for left in products for part in parts
-        ]
-    return products
+            parts = [(factor,)]
+        products = [left + part for left in products for part in parts]
+    return [sympy.Mul(*factors) for factors in products]
 
 
-def _is_share(factor: sympy.Expr) -> bool:
+def is_share(factor: sympy.Expr) -> bool:
     """A number with things taken from it (1 - p, p - 1), or with a wave around it (1 + a*cos(t))."""
     if not factor.is_Add:
         return False
@@ -45,5 +43,7 @@ def _is_share(factor: sympy.Expr) -> bool:
     )
 
 
-def _upright(share: sympy.Expr) -> sympy.Expr:
-    return share if share.as_coeff_Add()[0] > 0 else sympy.Mul(-1, -share, evaluate=False)
+def _upright(share: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """The number, and the share that starts with 1, so that 2p - 2 and 1 - p are seen to be alike."""
+    number = share.as_coeff_Add()[0]
+    return number, share / number
