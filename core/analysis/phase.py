@@ -83,7 +83,7 @@ def _solved_totals(
         for pivot, other in solved.items():
             row = [a - row[pivot] * b for a, b in zip(row, other, strict=True)]
         free = [index for index, weight in enumerate(row) if weight and index not in axes]
-        if free:
+        if free and not total.in_transit:
             # A state that the picture does not depend on can take up the rest without changing it.
             pivot = max(free, key=lambda index: (index not in matter, index))
             row = [weight / row[pivot] for weight in row]

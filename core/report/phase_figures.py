@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from core.analysis.analyze import analyze
+from core.analysis.conservation import counters
 from core.analysis.contours import zero_lines
 from core.analysis.infection import infection_of
 from core.analysis.phase import Plane, anchor_of, plane_through
@@ -23,6 +24,7 @@ from core.report.figure import INK, Array, Arrows, Axis, Curve, Dash, Figure, La
 from core.report.labels import name_label
 from core.report.settings import flag, interval, listed, numbers_by_name, one_of
 from core.report.time_figures import stability_label
+from core.report.wording import kind_text
 from core.simulate.results import Trajectory
 from core.simulate.run import simulate
 
@@ -90,8 +92,8 @@ def portrait(
     settings, axes = project.settings.get("phase", {}), _axes(project, model)
     runs = _runs(project, model, values, progress)
     anchor = anchor_of(analysis, dict(zip(model.states, runs[0].y[-1].tolist(), strict=True)))
-    plane = plane_through(model, values, axes, anchor.point if anchor else {}, frozen_time(project))
-    equilibria = analysis.equilibria if analysis else ()
+    plane = plane_through(model, values, axes, anchor.point if anchor else {}, project.frozen_at)
+    equilibria = analysis.equilibria if analysis and not set(axes) & set(counters(model)) else ()
     ranges = [
         (window[axis] if window else interval(settings, key)) or _fitted_range(state, runs, equilibria)
         for axis, (state, key) in enumerate(zip(axes, ("x_range", "y_range"), strict=False))
@@ -107,12 +109,8 @@ def portrait(
     return Portrait(replace(drawn, key="phase " + " ".join(axes), keep_dashes=True, warnings=_warnings(runs)), plane)
 
 
-def frozen_time(project: Project) -> float:
-    return float(numbers_by_name(project.settings.get("stability"), ("frozen_at",)).get("frozen_at", 0))
-
-
 def figure(project: Project, model: Model, values: Values, progress: Progress | None = None) -> Figure:
-    analysis = analyze(model, values, progress, frozen_at=exact(frozen_time(project)))
+    analysis = analyze(model, values, progress, frozen_at=exact(project.frozen_at))
     return portrait(project, model, values, analysis, progress=progress).figure
 
 
@@ -209,7 +207,7 @@ def _equilibrium_marks(equilibria: tuple[Equilibrium, ...], axes: tuple[str, ...
 def _caption(equilibrium: Equilibrium, named: bool) -> str:
     if equilibrium.family:
         return tr("one of a continuum")
-    return "" if not named else tr("endemic") if equilibrium.kind == "endemic" else tr("disease-free")
+    return kind_text(equilibrium.kind) if named else ""
 
 
 def _notes(plane: Plane, anchor: Equilibrium | None, analysis: Analysis | None) -> Iterator[str]:
@@ -232,7 +230,9 @@ def _notes(plane: Plane, anchor: Equilibrium | None, analysis: Analysis | None) 
         )
     if model.depends_on_time:
         yield tr("Arrows, nullclines and equilibria are frozen at t = {time}.", time=format_number(plane.time))
-    if analysis and not analysis.complete:
+    if {model.states[index] for index in plane.axes} & set(counters(model)):
+        yield tr("An axis only keeps count and need not come to rest, so no equilibria are marked.")
+    elif analysis and not analysis.complete:
         yield tr("There may be more equilibria.")
 
 

@@ -42,6 +42,8 @@ class Backdrop:
     people: tuple[str, ...] = ()
     data: tuple[Layer, ...] = ()
     kept: tuple[KeptRun, ...] = ()
+    resting: tuple[str, ...] = ()
+    """The states for which an equilibrium level means something."""
 
 
 def kept_entry(values: Values, solver: Solver) -> dict[str, Any]:
@@ -54,23 +56,25 @@ def kept_entries(project: Project) -> list[Mapping[str, Any]]:
 
 
 def backdrop(project: Project, model: Model, values: Values, progress: Progress | None = None) -> Backdrop:
+    from core.analysis.conservation import counters
     from core.data.overlay import data_layers
     from core.model.checks import total_population
-
-    kept = tuple(_kept_run(entry, project, model, values, progress) for entry in kept_entries(project))
-    return Backdrop(total_population(model), data_layers(project, model), kept)
-
-
-def _kept_run(
-    entry: Mapping[str, Any], project: Project, model: Model, values: Values, progress: Progress | None
-) -> KeptRun:
     from core.simulate.run import simulate
 
-    values = {**values, **numbers_by_name(entry.get("values"), values)}
-    solver, step = project.solver, numbers_by_name(entry, ("step",)).get("step", 0)
+    runs = [restored(entry, values, project.solver) for entry in kept_entries(project)]
+    kept = tuple(KeptRun(*run, simulate(model, *run, progress=progress)) for run in runs)
+    resting = () if model.depends_on_time else tuple(s for s in model.states if s not in counters(model))
+    return Backdrop(total_population(model), data_layers(project, model), kept, resting)
+
+
+def restored(entry: object, values: Values, solver: Solver) -> tuple[Values, Solver]:
+    """The values and solver with all that is sound in a `kept_entry`."""
+    if not isinstance(entry, Mapping):
+        return values, solver
+    step = numbers_by_name(entry, ("step",)).get("step", 0)
     if entry.get("method") in tuple(_METHODS) and step > 0:
         solver = replace(solver, method=entry["method"], step=float(step))
-    return KeptRun(values, solver, simulate(model, values, solver, progress=progress))
+    return {**values, **numbers_by_name(entry.get("values"), values)}, solver
 
 
 def time_figure(
@@ -91,7 +95,7 @@ def time_figure(
             if curve.label in wanted
         ]
     if analysis and flag(settings, "levels", True):
-        layers += _levels(analysis, run, shown)
+        layers += _levels(analysis, run, [state for state in shown if state in behind.resting])
     lost = log and any((run.y[:, run.states.index(state)] < 0).any() for state in shown)
     return Figure(
         (*layers, *behind.data),

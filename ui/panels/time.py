@@ -86,8 +86,7 @@ class TimePanel(PlotPanel):
     def _fitting_analysis(self) -> Analysis | None:
         session = self.session
         fresh = not session.resting and self._analysis_age.isValid() and not self._analysis_age.hasExpired(_FRESH_MS)
-        steady = session.model is not None and not session.model.depends_on_time
-        return session.analysis if steady and (fresh or session.analysis_values == session.trajectory_values) else None
+        return session.analysis if fresh or session.analysis_values == session.trajectory_values else None
 
     def _draw(self) -> None:
         session, run = self.session, self.session.trajectory
