@@ -23,6 +23,14 @@ class History:
     def redo_label(self) -> str | None:
         return self._future[-1][0] if self._future else None
 
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
     def push(self, label: str, draft: Draft, merge: Hashable = None) -> None:
         """Edits that follow one another with the same `merge` key make one step."""
         if merge is None or merge != self._merge:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +23,7 @@ from ui.tasks import Task
 if TYPE_CHECKING:
     from core.analysis.results import Analysis
     from core.model.model import Model
-    from core.simulate.run import Trajectory
+    from core.simulate.results import Trajectory
 
 _REST_MS = 180
 
@@ -100,16 +100,20 @@ class Session(QObject):
         return self.analysis is not None and not self._analysing.busy
 
     @property
-    def frozen_at(self) -> float:
+    def analysing(self) -> bool:
+        return self._analysing.busy
+
+    @property
+    def frozen_at(self) -> Fraction:
         """The time at which a time-dependent model is analysed."""
-        time = self.settings("stability").get("frozen_at")
-        return time if isinstance(time, int | float) and abs(time) < math.inf else 0
+        return self.project.frozen_at
 
     def settings(self, owner: str) -> Mapping[str, Any]:
         """As read from a file, so unchecked."""
         return self.project.settings.get(owner, {})
 
     def open_project(self, project: Project) -> None:
+        """Without asking: the window's workspace is what guards unsaved work."""
         self.resume(History(Draft(project, project)))
 
     def resume(self, history: History) -> None:
@@ -127,15 +131,24 @@ class Session(QObject):
             self.history.push(label, draft, merge)
             self._follow(before, dragging=dragging)
 
+    def rebase(self, draft: Draft) -> None:
+        """Take the draft that was just saved. Its values are the present ones, so it is no step to undo."""
+        before, self.history.draft = self.project, draft
+        self.history.end_step()
+        self._follow(before)
+
     def set_values(self, changes: Mapping[str, Any], dragging: bool = False) -> None:
         """A drag is one step, which the first call without `dragging` ends."""
         label = tr("Change {names}", names=", ".join(map(display_name, list(changes)[:4])))
         project = self._with_values({name: exact(value) for name, value in changes.items()})
         self.edit_draft(label, self.history.draft.edited(project), ("values", *changes), dragging)
         if not dragging:
-            self.history.end_step()
-            if not self.resting:
-                self._settle()
+            self.end_drag()
+
+    def end_drag(self) -> None:
+        self.history.end_step()
+        if not self.resting:
+            self._settle()
 
     def set_solver(self, **changes: Any) -> None:
         self.edit(tr("Change the solver"), replace(self.project, solver=replace(self.project.solver, **changes)))
@@ -172,6 +185,10 @@ class Session(QObject):
         self.history.redo()
         self._follow(before)
 
+    def cancel_analysis(self) -> None:
+        self._analysing.cancel()
+        self._fail_analysis(tr("Cancelled."))
+
     def recompute(self) -> None:
         """Results hold prose, so another language needs them anew."""
         self._follow(self.project, afresh=True)
@@ -206,7 +223,7 @@ class Session(QObject):
         if revalued or resolved:
             self._simulate(dragging)
             self._rest.start()
-        if revalued or "stability" in owners:
+        if revalued or before.frozen_at != project.frozen_at:
             self._analyse(dragging)
         if reread:
             self.model_changed.emit()
@@ -302,7 +319,7 @@ def _simulate(model: Model, values: Values, solver: Solver, progress: Progress) 
     return values, simulate(model, values, solver, progress=progress)
 
 
-def _analyse(model: Model, values: Values, frozen_at: float, progress: Progress) -> tuple[Values, Analysis]:
+def _analyse(model: Model, values: Values, frozen_at: Fraction, progress: Progress) -> tuple[Values, Analysis]:
     from core.analysis.analyze import analyze
 
-    return values, analyze(model, values, progress, frozen_at=exact(frozen_at))
+    return values, analyze(model, values, progress, frozen_at=frozen_at)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QPushButton, QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from core.i18n import tr, translated
 from core.model.draft import VIEW
@@ -15,6 +15,7 @@ from ui.panels import PANELS
 from ui.panels.base import Panel
 from ui.session import Session
 from ui.widgets.notice import PlainLabel
+from ui.widgets.section import stack
 from ui.widgets.tab_strip import TabStrip
 
 if TYPE_CHECKING:
@@ -24,6 +25,8 @@ _FIRST = next(iter(PANELS))
 
 
 class Tabs(QWidget):
+    shown = Signal()
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
@@ -32,15 +35,14 @@ class Tabs(QWidget):
         self.strip = TabStrip(tr("Views"))
         for key, entry in PANELS.items():
             self.strip.add_tab(key, translated(entry.title), translated(entry.hint))
-        self._pages = QStackedLayout()
+        self._pages = QStackedWidget()
+        self._pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._pages.addWidget(self._make_cover())
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.strip)
-        column.addLayout(self._pages, 1)
+        self.column = stack(self, self.strip, spacing=0)
+        self.column.addWidget(self._pages, 1)
         self._making = QTimer(self, singleShot=True, interval=0)
         self._making.timeout.connect(self._make_panel)
+        self._pages.currentChanged.connect(self.shown)
         self.strip.picked.connect(self.show_tab)
         for signal in (session.settings_changed, session.model_changed, session.practice_changed):
             signal.connect(self._follow)
@@ -62,10 +64,15 @@ class Tabs(QWidget):
         keys = list(PANELS)
         self.show_tab(keys[(keys.index(self.current) + by) % len(keys)])
 
+    @property
+    def panel(self) -> Panel | None:
+        """The one on show; None while it is covered."""
+        page = self._pages.currentWidget()
+        return page if isinstance(page, Panel) else None
+
     def figures(self) -> dict[str, Figure]:
         """Those of the tab on show. A hidden panel does not follow the values, so its own may be out of date."""
-        panel = self._pages.currentWidget()
-        return panel.figures() if isinstance(panel, Panel) else {}
+        return self.panel.figures() if self.panel else {}
 
     def _make_cover(self) -> QWidget:
         self._cover = QFrame()

@@ -7,16 +7,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from core.report.palette import colour as palette_colour
+
 Theme = Literal["system", "light", "dark"]
 Tone = Literal["info", "good", "warning", "error"]
 
 PROJECTOR_SCALE = 1.35
 
-# After Okabe and Ito and Paul Tol, whose colours stay apart for colour-blind readers.
-_ON_LIGHT = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #999933 #882255 #666666".split()  # noqa: SIM905
-_ON_DARK = "#56b4e9 #ff8c42 #2fc79b #e59cc4 #f0e442 #b0e0ff #a79bf0 #bbcc33 #ee6677 #bbbbbb".split()  # noqa: SIM905
-_INK_AND_FAINT = {-1: ("#1c2128", "#e6e9ed"), -2: ("#868e96", "#8b939c")}
-
+_TEXT = ("#1c2128", "#e6e9ed")
+_DISABLED = ("#868e96", "#8b939c")
 _TONES = {
     "info": ("#565f6a", "#aab2bc"),
     "good": ("#00694c", "#56d6ae"),
@@ -27,12 +26,12 @@ _TONES = {
 _Role = QPalette.ColorRole
 _ROLES = {
     _Role.Window: ("#f3f4f6", "#272b30"),
-    _Role.WindowText: _INK_AND_FAINT[-1],
+    _Role.WindowText: _TEXT,
     _Role.Base: ("#ffffff", "#1b1e22"),
     _Role.AlternateBase: ("#f3f5f8", "#24282d"),
-    _Role.Text: _INK_AND_FAINT[-1],
+    _Role.Text: _TEXT,
     _Role.Button: ("#f3f4f6", "#363b42"),
-    _Role.ButtonText: _INK_AND_FAINT[-1],
+    _Role.ButtonText: _TEXT,
     _Role.Light: ("#ffffff", "#4a5058"),
     _Role.Midlight: ("#e3e6ea", "#3a3f46"),
     _Role.Mid: ("#c5cad1", "#50565e"),
@@ -43,7 +42,7 @@ _ROLES = {
     _Role.PlaceholderText: _TONES["info"],
     _Role.Link: ("#0b6cad", "#74bdf2"),
     _Role.ToolTipBase: ("#ffffff", "#363b42"),
-    _Role.ToolTipText: _INK_AND_FAINT[-1],
+    _Role.ToolTipText: _TEXT,
 }
 
 
@@ -54,10 +53,7 @@ def is_dark() -> bool:
 
 def colour(index: int, dark: bool) -> QColor:
     """A colour of `core.report.figure`: a place in the palette, INK or FAINT."""
-    if index < 0:
-        return QColor(_INK_AND_FAINT[index][dark])
-    shades = _ON_DARK if dark else _ON_LIGHT
-    return QColor(shades[index % len(shades)])
+    return QColor(palette_colour(index, dark))
 
 
 def tone_colour(tone: Tone) -> QColor:
@@ -76,7 +72,7 @@ def apply_theme(theme: Theme) -> None:
     for role, shades in _ROLES.items():
         palette.setColor(role, QColor(shades[dark]))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, role, colour(-2, dark))
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(_DISABLED[dark]))
     QApplication.setPalette(palette)
 
 

@@ -1,7 +1,9 @@
 """A project as it is being worked on: its present values, and the file's own, from which scenarios differ."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
+from fractions import Fraction
+from itertools import count
 from typing import Any
 
 from core.model.project import Project, Scenario
@@ -23,6 +25,17 @@ class Draft:
                 base, parameters={**project.parameters, **base.parameters}, initial={**project.initial, **base.initial}
             )
         return Draft(project, base, self.scenario if self.scenario in project.scenarios else None)
+
+    @property
+    def departs(self) -> bool:
+        """The values or the solver are no longer those of the chosen scenario, or else the file's own."""
+        scenario = self.project.scenarios.get(self.scenario or "", Scenario())
+        solver = replace(self.base.solver, **scenario.solver)
+        return solver != self.project.solver or bool(_differing(self.project.values, self.reference_values()))
+
+    def reference_values(self) -> dict[str, Fraction]:
+        """The values of the chosen scenario, or else the file's own."""
+        return {**self.base.values, **self.project.scenarios.get(self.scenario or "", Scenario()).values}
 
     def in_scenario(self, name: str | None) -> "Draft":
         """The file's own values and solver, and then the scenario's. Choices that no scenario makes are kept."""
@@ -55,7 +68,11 @@ class Draft:
         return Draft(replace(project, scenarios={**project.scenarios, name: scenario}), base, name)
 
     def rebased(self) -> "Draft":
-        """Make the present values the file's own, as saving does. Each scenario still gives what it gave before."""
+        """Make the present values the file's own, as saving does.
+
+        Each scenario still gives what it gave before. Saved from within a scenario, the file's former values become
+        one too, so that they are not lost.
+        """
         project, base = self.project, self.base
         values = _only(_differing(base.values, project.values), project.values)
         solver = _differing(asdict(base.solver), asdict(project.solver))
@@ -63,8 +80,16 @@ class Draft:
             name: replace(one, values={**values, **_only(one.values, project.values)}, solver={**solver, **one.solver})
             for name, one in project.scenarios.items()
         }
+        if self.scenario and values and not self._has_own_values_as_scenario():
+            name = next(
+                name for number in count(1) if (name := f"original-{number}".removesuffix("-1")) not in scenarios
+            )
+            scenarios[name] = Scenario(values, solver=solver)
         project = replace(project, scenarios=scenarios)
         return Draft(project, project, self.scenario)
+
+    def _has_own_values_as_scenario(self) -> bool:
+        return any(not _differing(one.values, self.base.values) for one in self.project.scenarios.values())
 
     def _settings_without_scenarios(self) -> dict[str, dict[str, Any]]:
         settings = {owner: dict(table) for owner, table in self.project.settings.items()}
@@ -74,6 +99,20 @@ class Draft:
                 kept = {key: value for key, value in settings.get(owner, {}).items() if key not in changes}
                 settings[owner] = kept | _only(self.base.settings.get(owner, {}), changes)
         return {owner: table for owner, table in settings.items() if table}
+
+
+def without_values(project: Project, names: Collection[str]) -> Project:
+    def rest(table: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: entry for name, entry in table.items() if name not in names}
+
+    scenarios = {name: replace(one, values=rest(one.values)) for name, one in project.scenarios.items()}
+    return replace(project, parameters=rest(project.parameters), initial=rest(project.initial), scenarios=scenarios)
+
+
+def without_view(project: Project) -> Project:
+    """For comparing: which tab is open is no change to the work."""
+    settings = {owner: table for owner, table in project.settings.items() if table and owner != VIEW}
+    return replace(project, settings=settings)
 
 
 def _only(table: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,11 +4,12 @@ import time
 
 from PySide6.QtCore import QCoreApplication, QEvent
 
-from core.model.library import open_project
+from core.model.library import built_in_ids, open_project
 from core.model.project import Project
 from ui.tasks import close_tasks
 from ui.theme import apply_theme
 from ui.window import Window
+from ui.work.workspace import Origin
 
 
 def wait_until(condition, seconds=180):
@@ -32,7 +33,9 @@ class Driver(Window):
 
     def open_model(self, model, scenario=None):
         """Open a built-in id, a path or a Project, and wait for its results."""
-        self.session.open_project(model if isinstance(model, Project) else open_project(str(model)))
+        project = model if isinstance(model, Project) else open_project(str(model))
+        self.workspace.origin = Origin(project, shelf=model if model in built_in_ids() else "")
+        self.session.open_project(project)
         if scenario:
             self.session.apply_scenario(scenario)
         self.wait_idle()
@@ -50,6 +53,7 @@ class Driver(Window):
 
     def finish(self):
         """Close with no question asked."""
+        self.workspace.close()
         close_tasks(self, 30)
         self.hide()
         self.deleteLater()

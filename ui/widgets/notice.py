@@ -40,6 +40,8 @@ class Notice(PlainLabel):
         self.show_message(text)
 
     def show_message(self, text: str, tone: Tone | None = None) -> None:
+        if text and (text, tone or self._tone) == (self.message, self._tone) and not self.isHidden():
+            return
         self._tone = tone or self._tone
         self.message = text
         super().setText(_SIGNS.get(self._tone, "") + text if text else "")

@@ -1,0 +1,1 @@
+"""The left column: which model, which scenario, and its values."""

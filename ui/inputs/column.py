@@ -1,0 +1,108 @@
+"""The left column."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QStyle, QStyleOptionButton, QStylePainter, QWidget
+
+from core.i18n import tr
+from ui.inputs.quantity_form import QuantityForm
+from ui.inputs.scenario_box import ScenarioBox
+from ui.inputs.solver_form import SolverForm
+from ui.session import Session
+from ui.typeset.formula import FormulaLabel
+from ui.widgets.notice import Notice, PlainLabel, tooltip
+from ui.widgets.section import Page, Section, bold, stack
+
+_LINES_UNFOLDED = 6
+
+
+class _ModelButton(QPushButton):
+    """Looks like a drop-down list, and cuts a long name short."""
+
+    name = ""
+
+    def set_name(self, name: str) -> None:
+        if name != self.name:
+            self.name = name
+            self.setAccessibleDescription(name)
+            self.setToolTip(tooltip(name + "\n" + tr("Choose a model")))
+            self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(100, self.fontMetrics().height() + 14)
+
+    def paintEvent(self, _event: QPaintEvent) -> None:
+        option = QStyleOptionButton()
+        self.initStyleOption(option)
+        option.features |= QStyleOptionButton.ButtonFeature.HasMenu
+        area = self.rect().adjusted(8, 0, -24, 0)
+        with QStylePainter(self) as painter:
+            painter.drawControl(QStyle.ControlElement.CE_PushButton, option)
+            name = self.fontMetrics().elidedText(self.name, Qt.TextElideMode.ElideRight, area.width())
+            painter.drawText(area, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, name)
+
+
+class InputColumn(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._described: object = None
+        self._just_opened = True
+        self.model_button = _ModelButton()
+        self.model_button.setAccessibleName(tr("Choose a model"))
+        self.model_button.setFont(bold())
+        self.model_button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.description, self.citation, self.notes = PlainLabel(), Notice(), PlainLabel()
+        self.about = Section("", self.description, self.citation, self.notes, folded=True)
+        self.equations = FormulaLabel()
+        self.equations.setAccessibleName(tr("Equations"))
+        self.problem = Notice(tone="error")
+        self._equations = Section(tr("Equations"), self.equations)
+        self.scenarios = ScenarioBox(session)
+        self.form = QuantityForm(session)
+        self.solver = SolverForm(session)
+        solver = Section(tr("Solver"), self.solver)
+        self.page = Page(self.about, self._equations, self.problem, self.scenarios, self.form, solver)
+        top = QWidget()
+        stack(top, self.model_button).setContentsMargins(8, 4, 4, 0)
+        stack(self, top, self.page, spacing=0)
+        session.opened.connect(self._start_afresh)
+        session.model_changed.connect(self._show_equations)
+        session.project_changed.connect(self._describe)
+        session.practice_changed.connect(self._describe)
+        self._describe()
+        self._show_equations()
+
+    def _start_afresh(self) -> None:
+        self._just_opened = True
+        self.equations.set_latex(())
+        self.page.verticalScrollBar().setValue(0)
+
+    def _show_equations(self) -> None:
+        """Many equations start folded, or they would push the sliders out of sight."""
+        parsed, problem = self.session.parsed, self.session.problem
+        if parsed:
+            self.equations.set_latex(parsed.latex)
+            if self._just_opened:
+                self._equations.header.setChecked(len(parsed.latex) <= _LINES_UNFOLDED)
+        if parsed or problem:
+            self._just_opened = False
+            self.equations.setEnabled(parsed is not None)
+            unfinished = parsed is None and self.session.project.equations.strip()
+            self.problem.show_message(str(problem) if unfinished else "")
+
+    def _describe(self) -> None:
+        project, practice = self.session.project, self.session.practice
+        state = (project.name, project.description, project.citation, project.notes, practice)
+        if state == self._described:
+            return
+        self._described = state
+        notes = () if practice else project.notes
+        self.model_button.set_name(project.localized(project.name) or tr("Untitled"))
+        self.description.setText("" if practice else project.localized(project.description))
+        self.description.setVisible(bool(self.description.text()))
+        self.citation.show_message(project.localized(project.citation))
+        self.notes.setText("\n\n".join("• " + project.localized(note) for note in notes))
+        self.notes.setVisible(bool(notes))
+        self.about.set_title(tr("Source and notes ({count})", count=len(notes)) if notes else tr("About this model"))
+        self.about.setVisible(bool(self.description.text() or project.citation or notes))
