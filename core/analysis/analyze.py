@@ -10,7 +10,7 @@ from core.analysis.equilibria import Equilibria, equilibria_of
 from core.analysis.exact.evaluate import ROUNDED_DIGITS, Evaluation, Undefined
 from core.analysis.results import Analysis, Equilibrium
 from core.analysis.roots import Root
-from core.analysis.stability import judged
+from core.analysis.stability import judged, unjudged
 from core.analysis.system import System
 from core.analysis.threshold import threshold_of
 from core.errors import InputError
@@ -29,13 +29,14 @@ def analyze(
     *,
     delays: bool = True,
     frozen_at: Fraction | float = 0,
+    judge_infeasible: bool = False,
 ) -> Analysis:
     """Without `delays`, the verdicts are those for no delay. Rates that depend on time are frozen at `frozen_at`."""
     progress = progress or Progress()
     system = System(model, values, frozen_at)
     delayed = _has_delay(system)
     found = equilibria_of(system, progress)
-    threshold, chosen = threshold_of(system, frozen_at, progress)
+    threshold, chosen = threshold_of(system, frozen_at, progress, found)
     roots = _with_chosen(system, found.points, chosen)
     equilibria = [judged(system, root) for root in roots if root.feasible]
     if model.lags and delays:
@@ -49,7 +50,9 @@ def analyze(
         states=model.states,
         r0=threshold,
         equilibria=tuple(equilibria),
-        infeasible=tuple(_infeasible(system, root, delayed) for root in roots if not root.feasible),
+        infeasible=tuple(
+            _infeasible(system, root, judge_infeasible and not delayed) for root in roots if not root.feasible
+        ),
         complete=found.complete,
         conclusion=sentence,
         notes=tuple(_notes(system, found, frozen_at)),
@@ -80,17 +83,17 @@ def _with_delay(
 ) -> Equilibrium:
     from core.analysis.delay import judge_delay
 
-    delay = judge_delay(model, values, equilibrium, progress)
+    delay = judge_delay(model, values, equilibrium, progress, frozen_at=frozen_at)
     shape = equilibrium.shape if delay.stability == equilibrium.stability else ""
     return replace(equilibrium, delay=delay, stability=delay.stability, reason=delay.reason, shape=shape)
 
 
-def _infeasible(system: System, root: Root, delayed: bool) -> Equilibrium:
-    equilibrium = judged(system, root)
-    if not delayed:
-        return equilibrium
-    reason = tr("A state with a negative population is not judged under a delay.")
-    return replace(equilibrium, stability="inconclusive", reason=reason, shape="")
+def _infeasible(system: System, root: Root, judge: bool) -> Equilibrium:
+    return (
+        judged(system, root)
+        if judge
+        else unjudged(system, root, tr("A state with a negative population is not judged."))
+    )
 
 
 def _notes(system: System, found: Equilibria, frozen_at: Fraction | float) -> Iterator[str]:

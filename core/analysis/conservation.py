@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from core.analysis.exact.evaluate import Evaluation, Undefined
 from core.analysis.exact.matrices import Matrix, echelon, null_space
 from core.analysis.exact.scalars import ZERO, Scalar, fraction, rational
-from core.analysis.infection import infection_of
+from core.analysis.infection import infection_of, upstream
 from core.analysis.shapes import moving_symbols, rate_shapes
 from core.model.flows import flows
 from core.model.model import TIME, Model, symbol
@@ -58,9 +60,7 @@ def balance_rows(model: Model, evaluation: Evaluation, absent: frozenset[str] = 
 @lru_cache(maxsize=16)
 def counters(model: Model) -> tuple[str, ...]:
     """States on which nothing depends, unless they complete a closed population, as R does in SIR."""
-    used = {name.name for rate in model.undelayed_rates for name in rate.free_symbols}
-    infected = infection_of(model).infected
-    sinks = [state for state in model.states if state not in used and state not in infected]
+    sinks = _sinks(model)
     if len(sinks) == len(model.states):
         return ()
     kept = set()
@@ -118,9 +118,28 @@ def _merged(model: Model, shape: sympy.Expr) -> sympy.Expr:
 
 
 def _totals(model: Model, rows: Matrix, left_out: tuple[str, ...]) -> tuple[Total, ...]:
+    rows = rows + _equal_endings(model)
     return tuple(
         Total(weights, pivot, _in_transit(model, weights)) for weights, pivot in balanced_sums(model, rows, left_out)
     )
+
+
+@lru_cache(maxsize=16)
+def _equal_endings(model: Model) -> Matrix:
+    """Rows that weigh the recovered and the dead alike: that they grow in proportion makes no total worth fixing."""
+    links = {(flow.source, flow.target) for flow in flows(model) if flow.source and flow.target}
+    links |= {(target, source) for source, target in links}
+    return [
+        [fmpq((state == first) - (state == second)) for state in model.states]
+        for first, second in combinations(_sinks(model), 2)
+        if second in upstream([first], links)
+    ]
+
+
+@lru_cache(maxsize=16)
+def _sinks(model: Model) -> list[str]:
+    used = {name.name for rate in model.undelayed_rates for name in rate.free_symbols}
+    return [state for state in model.states if state not in used and state not in infection_of(model).infected]
 
 
 def balanced_sums(model: Model, rows: Matrix, left_out: tuple[str, ...]) -> list[tuple[tuple[Fraction, ...], int]]:

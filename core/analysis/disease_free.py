@@ -7,7 +7,7 @@ import sympy
 from flint import fmpq
 
 from core.analysis.conservation import balance_rows, balanced_sums, counters
-from core.analysis.equilibria import equilibria_of, exact_disease_free
+from core.analysis.equilibria import Equilibria, equilibria_of, exact_disease_free
 from core.analysis.exact.evaluate import Evaluation, NotRational, Undefined
 from core.analysis.exact.matrices import block
 from core.analysis.exact.quotient import TooLarge
@@ -30,11 +30,12 @@ class Choice:
     """Without disease; None if that is undecided."""
 
 
-def choose_disease_free(system: System, progress: Progress) -> Choice:
-    roots = exact_disease_free(system, progress)
-    searched = roots is None
+def choose_disease_free(system: System, progress: Progress, found: Equilibria | None = None) -> Choice:
+    """`found` saves work where all the equilibria are known already."""
+    roots = None if found and found.complete else exact_disease_free(system, progress)
+    searched = roots is None and not (found and found.complete)
     if roots is None:
-        roots = [root for root in equilibria_of(system, progress).points if root.is_free_of(system.infected)]
+        roots = [root for root in (found or equilibria_of(system, progress)).points if root.is_free_of(system.infected)]
     if family := next((root.family for root in roots if root.family and root.feasible), None):
         choice = _all_susceptible(system, progress)
         if choice.root:
@@ -71,7 +72,7 @@ def _stable_without_disease(system: System, root: Root) -> bool | None:
     if not places:
         return True
     try:
-        table = matrix_table(block(system.jacobian(system.at(root.scalars)), places, places))
+        table = matrix_table(block(system.linearised(root).jacobian, places, places))
     except (Undefined, Undecided):
         return None
     along_continuum = root.family.dimension if root.family else 0

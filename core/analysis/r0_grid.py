@@ -41,10 +41,10 @@ def r0_values(model: Model, values: Values, varied: Mapping[str, Array], progres
     return result.reshape(shape)
 
 
-def _is_m_matrix(v: Array) -> Array:
+def _is_m_matrix(v: Array) -> np.ndarray:
     """Nothing positive off the diagonal, and every pivot of Gaussian elimination clearly positive."""
     size = v.shape[1]
-    holds = (v * (1 - np.eye(size)) <= 0).all(axis=(1, 2))
+    holds = np.all(v * (1 - np.eye(size)) <= 0, axis=(1, 2))
     reduced = v.copy()
     for k in range(size):
         holds &= reduced[:, k, k] > _ROUND_OFF * np.abs(v[:, k, k])

@@ -8,11 +8,11 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from core.analysis.exact.chains import Point, lies_on, real_points
+from core.analysis.exact.chains import Point, lies_on, nearly_real, real_points
 from core.analysis.exact.elimination import Chain, triangular_chains
 from core.analysis.exact.evaluate import Evaluation, Undefined
 from core.analysis.exact.matrices import echelon
-from core.analysis.exact.quotient import Quotient, TooLarge
+from core.analysis.exact.quotient import Quotient, TooLarge, bounded_product
 from core.analysis.exact.scalars import ONE, ZERO, Scalar, to_float
 from core.analysis.forces import split_rates
 from core.analysis.roots import Family, Root
@@ -27,7 +27,7 @@ _MOST_TRIES = 60
 class Solutions:
     roots: tuple[Root, ...]
     resolved: bool
-    """False if some continuum showed no real point, which does not prove that it has none."""
+    """False if a continuum showed no real point, which does not prove that it has none, or if rounding may hide one."""
 
 
 def rational_roots(
@@ -71,11 +71,12 @@ class _Problem:
 
     def solved(self, progress: Progress) -> Solutions:
         chains = triangular_chains(self._equations, self._divisors, self._ring.nvars(), len(self._unknown), progress)
-        roots, continua, resolved = [], [], True
+        continua: list[Chain] = []
+        roots, resolved = [], True
         for chain in sorted(chains, key=lambda chain: -len(chain.free)):
             progress.check()
             points = self._samples(chain) if chain.free else real_points(chain, {})
-            resolved &= bool(points) or not chain.free
+            resolved &= bool(points) if chain.free else not (self._rounded and nearly_real(chain))
             points = [point for point in points if not any(lies_on(larger, point) for larger in continua)]
             if chain.free and points:
                 continua.append(chain)
@@ -88,16 +89,17 @@ class _Problem:
         """The rates, linear in the states, and then what each named force equals."""
         splits = [split_rates(self._system.model)[index] for index in self._system.active]
         uses = [(row, carrier, force) for row, split in enumerate(splits) for carrier, force in split.forces]
-        uses.sort(key=lambda use: len(self._quotient(evaluation.value(use[2])).top))
-        forces = [self._quotient(evaluation.value(force)) for _, _, force in uses]
+        uses.sort(key=lambda use: len(use[2].free_symbols))
+        forces = [self._quotient(evaluation.value(force)) for force in (sympy.S.One, *(use[2] for use in uses))]
         weights, basis = echelon(_coefficient_rows(forces))
-        names = [self._generator(self._count + index) for index in range(len(basis))]
-        self._count += len(basis)
+        names = [ONE, *(self._generator(self._count + index) for index in range(len(basis) - 1))]
+        self._count += len(basis) - 1
         rates = [evaluation.value(split.linear) for split in splits]
-        for column, (row, carrier, _) in enumerate(uses):
+        for column, (row, carrier, _) in enumerate(uses, 1):
             for name, weight in zip(names, weights, strict=True):
-                rates[row] = name * weight[column] * evaluation.value(carrier) + rates[row]
-        return rates + [name * -1 + forces[column] for name, column in zip(names, basis, strict=True)]
+                if weight[column]:
+                    rates[row] = name * weight[column] * evaluation.value(carrier) + rates[row]
+        return rates + [name * -1 + forces[column] for name, column in zip(names[1:], basis[1:], strict=True)]
 
     def _samples(self, chain: Chain) -> list[Point]:
         return [point for free in self._trial_values(chain) for point in real_points(chain, free)]
@@ -134,9 +136,12 @@ class _Problem:
 
 
 def _coefficient_rows(forces: list[Quotient]) -> list[list[fmpq]]:
-    """One column a force. Forces with different denominators count as independent."""
-    rows: dict[tuple[str, tuple[int, ...]], list[fmpq]] = {}
+    """One column a force, all over a common denominator."""
+    common = forces[0].bottom
+    for force in forces:
+        common = bounded_product(common, force.bottom / force.bottom.gcd(common))
+    rows: dict[tuple[int, ...], list[fmpq]] = {}
     for column, force in enumerate(forces):
-        for exponents, coefficient in force.top.terms():
-            rows.setdefault((str(force.bottom), exponents), [ZERO] * len(forces))[column] = coefficient
+        for exponents, coefficient in bounded_product(force.top, common / force.bottom).terms():
+            rows.setdefault(exponents, [ZERO] * len(forces))[column] = coefficient
     return list(rows.values())

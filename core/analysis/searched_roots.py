@@ -52,7 +52,7 @@ def _candidates(system: System, known: Sequence[Root], progress: Progress) -> li
         return evaluate(values[TIME.name], points, values)
 
     random = np.random.default_rng(0)
-    sizes = [np.abs(point).sum() or 1.0 for point in (start, *(root.floats for root in known))]
+    sizes = [sum(map(abs, point)) or 1.0 for point in (start.tolist(), *(root.floats for root in known))]
     shape = (_STARTS, len(system.active))
     guesses = random.choice(sizes, (_STARTS, 1)) * 10 ** (0.5 - 7 * random.random(shape) ** 2)
     # Per head and in logarithms, the disease-free state no longer draws Newton's method to itself.

@@ -7,7 +7,6 @@ from core.analysis.exact.matrices import Matrix, characteristic, floats
 from core.analysis.exact.scalars import Undecided, ball
 from core.analysis.results import Equilibrium, RouthTable, Stability
 from core.analysis.roots import Root
-from core.analysis.routh import matrix_table
 from core.analysis.system import System
 from core.i18n import tr
 from core.model.names import display_name
@@ -16,31 +15,31 @@ from core.numbers import format_number
 _ROUNDING_MARGIN = 1e-22
 
 
-def judged(system: System, root: Root) -> Equilibrium:
+def unjudged(system: System, root: Root, reason: str = "") -> Equilibrium:
     states = system.model.states
-    equilibrium = Equilibrium(
+    return Equilibrium(
         kind="disease-free" if root.is_free_of(system.infected) else "endemic",
         point=dict(zip(states, root.floats, strict=True)),
         stability="inconclusive",
-        reason="",
+        reason=reason,
         variables=tuple(states[index] for index in system.independent),
-        exact=root.exact,
         family=_family_text(system, root),
     )
+
+
+def judged(system: System, root: Root) -> Equilibrium:
+    equilibrium = replace(unjudged(system, root), exact=root.exact)
     if not system.independent:
         return replace(equilibrium, reason=tr("Every state is constant, so there is nothing to judge."))
-    evaluation = system.at(root.scalars)
     try:
-        jacobian = system.jacobian(evaluation)
+        linear = system.linearised(root)
     except (Undefined, Undecided):
         return replace(equilibrium, reason=tr("Undecided, because the rates have no derivative at this point."))
-    equilibrium = replace(equilibrium, jacobian=floats(jacobian))
-    try:
-        table = matrix_table(jacobian)
-    except Undecided:
-        stability, reason = _without_table(jacobian)
+    equilibrium, table = replace(equilibrium, jacobian=floats(linear.jacobian)), linear.table
+    if table is None:
+        stability, reason = _without_table(linear.jacobian)
         return replace(equilibrium, stability=stability, reason=reason)
-    if (root.rounded or evaluation.rounded) and too_close_to_call(table):
+    if linear.rounded and too_close_to_call(table):
         reason = tr("Undecided, because a root is on the imaginary axis, or too near it to tell after rounding.")
         return replace(equilibrium, routh=table, reason=reason)
     stability, reason = _verdict(table, root)

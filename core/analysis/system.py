@@ -1,6 +1,8 @@
 """A model at one set of values, as the equations that its equilibria must meet."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
@@ -8,14 +10,25 @@ import numpy as np
 import sympy
 
 from core.analysis.conservation import Total, conserved_totals, counters, known_values
-from core.analysis.exact.evaluate import Evaluation
-from core.analysis.exact.matrices import Matrix, balls, is_exact
-from core.analysis.exact.scalars import ZERO, Scalar, precision, rational
+from core.analysis.exact.evaluate import Evaluation, Undefined
+from core.analysis.exact.matrices import Matrix, balls, block, is_exact
+from core.analysis.exact.scalars import ZERO, Algebraic, Scalar, Undecided, precision, rational
 from core.analysis.infection import infection_of
+from core.analysis.results import RouthTable
+from core.analysis.roots import Root
+from core.analysis.routh import matrix_table
 from core.model.model import TIME, Model, symbol
 from core.model.project import Values
 
 _HISTORY_NODES = 200
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    jacobian: Matrix
+    table: RouthTable | None
+    """None if an entry is zero within its error bound."""
+    rounded: bool
 
 
 class System:
@@ -28,6 +41,7 @@ class System:
         self.infected = [model.states.index(state) for state in self.infection.infected]
         self.active = [index for index, state in enumerate(model.states) if state not in counters(model)]
         self.start = [rational(values[state]) for state in model.states]
+        self._linearised: dict[Root, Linearisation] = {}
         pivots = {total.pivot for total in self.totals}
         self.independent = [index for index in self.active if index not in pivots]
 
@@ -49,8 +63,28 @@ class System:
         rates = [self.model.undelayed_rates[index] for index in self.independent]
         with precision():
             full = evaluation.jacobian(rates, self.model.state_symbols)
+            if not self.totals:
+                return block(full, range(len(full)), self.independent)
             full = full if is_exact(full) else balls(full)
             return [[self._on_surface(row, column) for column in self.independent] for row in full]
+
+    def linearised(self, root: Root) -> Linearisation:
+        """Raises Undefined or Undecided where the rates have no derivative that can be trusted."""
+        if root not in self._linearised:
+            self._linearised[root] = self._linearisation(root)
+        return self._linearised[root]
+
+    def _linearisation(self, root: Root) -> Linearisation:
+        if any(isinstance(value, Algebraic) for value in root.scalars):
+            enclosed = self.at([value.ball() if isinstance(value, Algebraic) else value for value in root.scalars])
+            with suppress(Undefined, Undecided):  # balls are far quicker, and nearly always decide
+                jacobian = self.jacobian(enclosed)
+                return Linearisation(jacobian, matrix_table(jacobian), root.rounded or enclosed.rounded)
+        evaluation, table = self.at(root.scalars), None
+        jacobian = self.jacobian(evaluation)
+        with suppress(Undecided):
+            table = matrix_table(jacobian)
+        return Linearisation(jacobian, table, root.rounded or evaluation.rounded)
 
     def _on_surface(self, row: list[Scalar], column: int) -> Scalar:
         return row[column] - sum((row[total.pivot] * rational(total.weights[column]) for total in self.totals), ZERO)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from flint import fmpq_mat
 
 from core.analysis.disease_free import Choice, choose_disease_free
+from core.analysis.equilibria import Equilibria
 from core.analysis.exact.evaluate import Undefined
 from core.analysis.exact.matrices import Matrix, balls, floats, is_exact
 from core.analysis.exact.scalars import Undecided, midpoint, precision, sign
@@ -27,12 +28,14 @@ def reproduction_number(
     return threshold_of(System(model, values, frozen_at), frozen_at, progress or Progress())[0]
 
 
-def threshold_of(system: System, frozen_at: Fraction | float, progress: Progress) -> tuple[Threshold, Root | None]:
+def threshold_of(
+    system: System, frozen_at: Fraction | float, progress: Progress, found: Equilibria | None = None
+) -> tuple[Threshold, Root | None]:
     """R0, and the disease-free state that it was taken at."""
     infected = system.infection.infected
     if not infected:
         return Threshold((), None, tr("No class of this model reproduces itself by infection, so it has no R0.")), None
-    choice = choose_disease_free(system, progress)
+    choice = choose_disease_free(system, progress, found)
     if choice.root is None:
         return Threshold(infected, None, choice.note), None
     threshold = _at_state(system, choice, choice.root)

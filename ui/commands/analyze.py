@@ -22,10 +22,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     project, model, values = load(arguments)
     frozen_at = parse_number(arguments.frozen_at) if arguments.frozen_at else project.frozen_at
-    analysis = analyze(model, values, frozen_at=frozen_at)
-    formula, indices = None, {}
-    if not (frozen_at and model.depends_on_time):
-        formula, indices = r0_formula(model, values), r0_indices(model, values)
+    analysis = analyze(model, values, frozen_at=frozen_at, judge_infeasible=arguments.json)
+    formula = r0_formula(model, values, threshold=analysis.r0, frozen_at=frozen_at)
+    indices = r0_indices(model, values, threshold=analysis.r0, frozen_at=frozen_at)
     written = None if formula is None else str(formula)
     if arguments.json:
         print_json(_as_json(analysis, written, indices))

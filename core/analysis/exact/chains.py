@@ -8,9 +8,10 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 from core.analysis.exact import dense
 from core.analysis.exact.elimination import Chain, Step
 from core.analysis.exact.quotient import TooLarge
-from core.analysis.exact.scalars import ONE, ZERO, Field, Scalar, is_zero, polynomial_of, real_roots
+from core.analysis.exact.scalars import ONE, ZERO, Field, Scalar, is_zero, polynomial_of, precision, real_roots
 
 _HIGHEST_DEGREE = 130
+_NEARLY_REAL = 1e-15
 
 Point = list[Scalar]
 _RATIONALS = Field(fmpq_poly([0, 1]))
@@ -39,6 +40,16 @@ def lies_on(chain: Chain, point: Point) -> bool:
         if is_zero(coefficients[0]) or not is_zero(_horner(coefficients, point[step.variable])):
             return False
     return True
+
+
+def nearly_real(chain: Chain) -> bool:
+    """Whether a complex pair is so near the real line that rounding a constant may have lifted a double root off it."""
+    if chain.free or len(chain.steps[-1].coefficients) < 3:
+        return False
+    constants = [polynomial.leading_coefficient() for polynomial in chain.steps[-1].coefficients]
+    with precision():
+        roots = [complex(root) for root, _ in fmpq_poly(constants[::-1]).complex_roots()]
+    return any(0 < abs(root.imag) < _NEARLY_REAL * max(1.0, abs(root)) for root in roots)
 
 
 def value_at(polynomial: fmpq_mpoly, point: Point) -> Scalar:

@@ -7,16 +7,14 @@ the divisor is zero. So the chains together hold every solution, each once.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from flint import fmpq_mpoly
+from flint import fmpq_mpoly as Poly
 
-from core.analysis.exact.quotient import TooLarge, product
+from core.analysis.exact.quotient import TooLarge, bounded_product
 from core.jobs import Progress
 
 _MOST_TERMS = 3000
 _MOST_WORK = 400_000
 _MOST_BITS = 40_000
-
-Poly = fmpq_mpoly
 
 
 @dataclass(frozen=True)
@@ -244,8 +242,8 @@ def _substituted(polynomial: Poly, variable: int, lead: Poly, rest: Poly) -> Pol
     result, *lower = _coefficients(polynomial, variable)
     scale = lead
     for coefficient in lower:
-        result = product(coefficient, scale) - product(result, rest)
-        scale = product(scale, lead)
+        result = bounded_product(coefficient, scale) - bounded_product(result, rest)
+        scale = bounded_product(scale, lead)
     return result
 
 
@@ -255,5 +253,7 @@ def _pseudo_remainder(polynomial: Poly, divisor: Poly, variable: int) -> Poly:
     while (excess := polynomial.degrees()[variable] - degree) >= 0:
         top = _coefficients(polynomial, variable)[0]
         common = top.gcd(lead)
-        polynomial = product(polynomial, lead / common) - product(divisor, top / common * generator**excess)
+        polynomial = bounded_product(polynomial, lead / common) - bounded_product(
+            divisor, top / common * generator**excess
+        )
     return polynomial

@@ -53,6 +53,7 @@ class Evaluation:
         self._values = dict(known)
         self._slopes: dict[sympy.Expr, _Slopes] = {}
         self._moving: set[sympy.Expr] = set()
+        self._algebraic = any(isinstance(value, Algebraic) for value in known.values())
         self.rounded = False
 
     def value(self, expression: sympy.Expr) -> Scalar:
@@ -97,8 +98,9 @@ class Evaluation:
     def _alike(self, operands: Iterable[Scalar]) -> list[Scalar]:
         """Algebraic numbers become balls in the company of one."""
         listed = list(operands)
-        kinds = set(map(type, listed))
-        return [ball(operand) for operand in listed] if {arb, Algebraic} <= kinds else listed
+        if self._algebraic and any(isinstance(operand, arb) for operand in listed):
+            return [ball(operand) for operand in listed]
+        return listed
 
     def _power(self, base: Scalar, exponent: Scalar) -> Scalar:
         if isinstance(exponent, fmpq) and exponent.q == 1:
@@ -171,10 +173,14 @@ class Evaluation:
     def _slope(self, expression: sympy.Expr) -> _Slopes:
         slopes = self._slopes.get(expression)
         if slopes is None:
+            if not expression.args:
+                return {}
             slopes = {}
             for part, factor in self._chain_rule(expression):
                 for index, inner in self._slope(part).items():
-                    outer, inner, so_far = self._alike((factor, inner, slopes.get(index, ZERO)))
+                    outer, so_far = factor, slopes.get(index, ZERO)
+                    if self._algebraic:
+                        outer, inner, so_far = self._alike((outer, inner, so_far))
                     slopes[index] = outer * inner + so_far
             self._slopes[expression] = slopes
         return slopes
@@ -182,10 +188,9 @@ class Evaluation:
     def _chain_rule(self, expression: sympy.Expr) -> list[tuple[sympy.Expr, Scalar]]:
         """Each part that moves, with the derivative of the whole by it."""
         self.value(expression)
-        if expression.is_Atom:
-            return []
         if isinstance(expression, sympy.Piecewise | sympy.Abs | sympy.Min | sympy.Max):
-            return [(self._branch(expression, smooth=True), ONE)]
+            piece = self._branch(expression, smooth=True)
+            return [(piece, ONE)] if self._slope(piece) else []
         moving = [index for index, part in enumerate(expression.args) if self._slope(part)]
         return [(expression.args[index], self._partial(expression, index)) for index in moving]
 

@@ -29,13 +29,13 @@ class Quotient:
             return self._with(self.top + self.bottom * other, self.bottom)
         if self.bottom == other.bottom:
             return self._with(self.top + other.top, self.bottom)
-        top = product(self.top, other.bottom) + product(other.top, self.bottom)
-        return self._with(top, product(self.bottom, other.bottom))
+        top = bounded_product(self.top, other.bottom) + bounded_product(other.top, self.bottom)
+        return self._with(top, bounded_product(self.bottom, other.bottom))
 
     def __mul__(self, other: Any) -> "Quotient":
         if not isinstance(other, Quotient):
             return self._with(self.top * other, self.bottom)
-        return self._with(product(self.top, other.top), product(self.bottom, other.bottom))
+        return self._with(bounded_product(self.top, other.top), bounded_product(self.bottom, other.bottom))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -61,7 +61,7 @@ class Quotient:
         return Quotient(top, bottom, self.divisors)
 
 
-def product(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
+def bounded_product(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
     """flint holds the interpreter while it works, so no single operation may be huge."""
     if len(p) * len(q) > _MOST_PRODUCT_TERMS or p.total_degree() + q.total_degree() > _HIGHEST_DEGREE:
         raise TooLarge

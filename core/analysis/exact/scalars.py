@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly
 
 Scalar = Any
 """fmpq, Algebraic or arb; the arithmetic operators work on all three."""
@@ -77,11 +77,12 @@ def real_roots(polynomial: fmpq_poly, bits: int = BITS) -> list[arb]:
 class Algebraic:
     """An irrational element of a Field. A result that is rational comes back as fmpq."""
 
-    __slots__ = ("field", "polynomial")
+    __slots__ = ("_ball", "field", "polynomial")
 
     def __init__(self, field: Field, polynomial: fmpq_poly) -> None:
         self.field = field
         self.polynomial = polynomial
+        self._ball: arb | None = None
 
     def __add__(self, other: Scalar) -> Scalar:
         if not isinstance(other, Algebraic | fmpq | int):
@@ -105,11 +106,18 @@ class Algebraic:
         return -self + other
 
     def __truediv__(self, other: Scalar) -> Scalar:
-        return self * (ONE / other)
+        return other.__rtruediv__(self) if isinstance(other, Algebraic) else self * (ONE / other)
 
     def __rtruediv__(self, other: Scalar) -> Scalar:
-        common, inverse, _ = self.polynomial.xgcd(self.field.minimal)
-        return self.field.element(inverse / common[0] * other)
+        """By a linear system, since the quotient is often far smaller than the inverse."""
+        if not isinstance(other, Algebraic | fmpq | int):
+            return NotImplemented
+        minimal = self.field.minimal
+        powers = range(minimal.degree())
+        multiples = [self.polynomial.left_shift(power) % minimal for power in powers]
+        matrix = fmpq_mat([[multiple[power] for multiple in multiples] for power in powers])
+        wanted = polynomial_of(other)
+        return self.field.element(fmpq_poly(matrix.solve(fmpq_mat([[wanted[power]] for power in powers])).entries()))
 
     def __pow__(self, exponent: int) -> Scalar:
         if exponent < 0:
@@ -122,13 +130,14 @@ class Algebraic:
     def ball(self) -> arb:
         """Good to BITS bits. The number is not zero, so the loop ends."""
         bits = 2 * BITS
-        while True:
+        while self._ball is None:
             root = self.field.root(bits)
             with precision(bits):
                 value = arb_poly(self.polynomial)(root)
             if value.rel_accuracy_bits() >= BITS:
-                return value
+                self._ball = value
             bits *= 2
+        return self._ball
 
 
 def polynomial_of(value: Scalar) -> fmpq_poly:
