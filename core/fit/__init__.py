@@ -1,0 +1,1 @@
+"""Estimating parameters and starting values from a table."""
