@@ -1,0 +1,1 @@
+"""Reading and writing SBML, through python-libsbml."""
