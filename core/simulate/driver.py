@@ -31,12 +31,12 @@ class Outcome:
     """The time from which a condition on the states switched back and forth."""
 
 
-def drive(run: Run, progress: Progress | None, status: int | None = None) -> Outcome:
-    """`status` is what the kernel last said, if it has run. Lanes that need separate care end with `split`."""
+def drive(run: Run, progress: Progress | None) -> Outcome:
+    """Lanes that need separate care end with `split`. In a sweep, the outcome is that of the batch on the clock."""
     if COMPILED:
-        return _drive(Outcome(run), progress, advance(run) if status is None else status)
+        return _drive(Outcome(run), progress, advance(run))
     with np.errstate(all="ignore"):
-        return _drive(Outcome(run), progress, advance(run) if status is None else status)
+        return _drive(Outcome(run), progress, advance(run))
 
 
 def _drive(outcome: Outcome, progress: Progress | None, status: int) -> Outcome:
@@ -50,7 +50,7 @@ def _drive(outcome: Outcome, progress: Progress | None, status: int) -> Outcome:
             outcome.run, outcome.ending = (outcome.run, "memory") if larger is None else (larger, "done")
         if progress:
             progress.report(clock.t / outcome.run.stops[-1])
-        if outcome.ending == "done" and not clock.step and clock.tries - since[1] >= clock.budget:
+        if outcome.ending == "done" and clock.stop and not clock.step and clock.tries - since[1] >= clock.budget:
             _review_pace(outcome, (clock.t - since[0]) / (clock.tries - since[1]), progress)
             since = (clock.t, clock.tries)
         if outcome.ending != "done":
@@ -64,7 +64,7 @@ def _review_pace(outcome: Outcome, pace: float, progress: Progress | None) -> No
     run = outcome.run
     clock, end = run.clock[0], run.stops[-1]
     steps_left = (end - clock.t) / max(pace, 1e-100 * end)
-    if COMPILED and steps_left < _STEPS_WORTH_SCIPY and clock.tries < MOST_STEPS:
+    if not steps_left or (COMPILED and steps_left < _STEPS_WORTH_SCIPY and clock.tries < MOST_STEPS):
         return
     if clock.lanes > 1:
         outcome.ending = "split"

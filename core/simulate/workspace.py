@@ -21,6 +21,7 @@ MOST_STEPS = 100_000_000
 _FIRST_RING = 64
 _WORK_BETWEEN_PAUSES = 200_000 if COMPILED else 500
 _NO_TIMES, _NO_TABLE, _NO_DIPS = np.empty(0), np.empty((0, 0)), np.empty((0, 3, 4))
+_NO_EXTREMES = np.empty((0, 3, 0))
 _NO_INTEGERS = np.empty((0, 2), dtype=np.int64)
 
 
@@ -63,9 +64,10 @@ def new_run(
     schedule: Schedule,
     times: Array = _NO_TIMES,
     targets: Integers = _NO_INTEGERS,
+    batches: Array = _NO_TABLE,
     lanes: int = 1,
 ) -> Run:
-    """With `times`, the run gives those points and watches signs. With `targets`, it finds those extremes."""
+    """With `times`, the run gives those points and watches signs. With `targets`, it finds extremes in each batch."""
     size, lags, tableau = len(system.rates) * lanes, len(system.delays), TABLEAUX[solver.method]
     settings = (
         solver.rtol,
@@ -96,7 +98,8 @@ def new_run(
         np.empty((len(times), size)),
         np.zeros((size, 3, 4)) if len(times) else _NO_DIPS,
         targets,
-        np.empty((3, len(targets) * lanes)) if len(targets) else _NO_TABLE,
+        np.empty((len(batches), 3, len(targets) * lanes)) if len(targets) else _NO_EXTREMES,
+        batches,
     )
 
 

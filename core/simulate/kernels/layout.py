@@ -30,7 +30,7 @@ Y, NEXT, EARLIER, DEVIATION, NOISE, BORN, PROBE, PEAK, SANK, ROSE, ROWS = range(
 OPEN, FIRST, DEEPEST = range(3)
 START, END, LOWEST, WHEN = range(4)
 
-# Run.extremes[field, target * lanes + lane].
+# Run.extremes[batch, field, target * lanes + lane].
 BEST, BEST_TIME, LAST = range(3)
 
 _SETTINGS = [
@@ -51,6 +51,7 @@ _POSITION = [
     ("latest", float),
     ("youth", float),
     ("largest", float),
+    ("batch", np.int64),
     ("stop", np.int64),  # the next stop; zero before the start
     ("count", np.int64),  # steps taken
     ("newest", np.int64),  # the last piece that a delay may read
@@ -91,3 +92,5 @@ class Run(NamedTuple):
     targets: Integers
     """For each extreme to find: its state, or -1 minus its observed expression; and +1, -1, or 0 for the last value."""
     extremes: Array
+    batches: Array
+    """In a sweep, one `p` after another, each to be run in turn."""

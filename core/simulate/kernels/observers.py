@@ -2,7 +2,7 @@
 
 import math
 
-from core.simulate.jit import inner
+from core.simulate.jit import inline, inner
 from core.simulate.kernels.layout import (
     BEST,
     BEST_TIME,
@@ -131,11 +131,12 @@ def track_extremes(run: Run, piece: Array, h: float) -> None:
                 _track_observed(run, piece, h, target)
 
 
-@inner
+@inline
 def _offer(run: Run, place: int, height: float, time: float) -> None:
     """Keep the greatest height. One that is undefined spoils it for good."""
-    if height > run.extremes[BEST, place] or height != height:
-        run.extremes[BEST, place], run.extremes[BEST_TIME, place] = height, time
+    batch = run.clock[0].batch
+    if height > run.extremes[batch, BEST, place] or height != height:
+        run.extremes[batch, BEST, place], run.extremes[batch, BEST_TIME, place] = height, time
 
 
 @inner
@@ -143,7 +144,7 @@ def _track_state(run: Run, piece: Array, h: float, target: int) -> None:
     t, lanes, sign = run.clock[0].t, run.clock[0].lanes, float(run.targets[target, 1])
     for lane in range(lanes):
         entry, place = run.targets[target, 0] * lanes + lane, target * lanes + lane
-        run.extremes[LAST, place] = run.work[NEXT, entry]
+        run.extremes[run.clock[0].batch, LAST, place] = run.work[NEXT, entry]
         _offer(run, place, sign * piece[0, entry], t)
         last_slope = piece[1, entry] + 2 * piece[2, entry] + 3 * piece[3, entry] + 4 * piece[4, entry]
         if sign * piece[1, entry] >= 0 and sign * last_slope < 0:
@@ -166,7 +167,7 @@ def _track_observed(run: Run, piece: Array, h: float, target: int) -> None:
     for lane in range(lanes):
         entry, place = (-1 - run.targets[target, 0]) * lanes + lane, target * lanes + lane
         first, last = sign * run.scratch[1, entry], sign * run.scratch[4, entry]
-        run.extremes[LAST, place] = run.scratch[4, entry]
+        run.extremes[run.clock[0].batch, LAST, place] = run.scratch[4, entry]
         _offer(run, place, first, t)
         rise, fall = sign * run.scratch[2, entry] - first, sign * run.scratch[3, entry] - last
         if min(rise, fall) >= 0 and max(rise, fall) > 1e-14 * abs(first):

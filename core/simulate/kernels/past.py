@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from core.simulate.jit import call, inner
+from core.simulate.jit import call, inline, inner
 from core.simulate.kernels.layout import Array, Run
 
 
-@inner
+@inline
 def value_at(piece: Array, entry: int, theta: float) -> float:
     high = piece[2, entry] + theta * (piece[3, entry] + theta * piece[4, entry])
     return piece[0, entry] + theta * (piece[1, entry] + theta * high)
 
 
-@inner
+@inline
 def slot_of(run: Run, step: int) -> int:
     return step & (len(run.spans) - 1)
 
@@ -26,7 +26,7 @@ def is_full(run: Run) -> bool:
     return run.spans[slot_of(run, clock.count + 1), 0] > max(clock.t - clock.longest_delay - clock.margin, 0.0)
 
 
-@inner
+@inline
 def evaluate(run: Run, function: Any, t: float, y: Array, out: Array) -> None:
     """Call one of the model's functions at a time between the present two stops."""
     clock = run.clock[0]
@@ -57,7 +57,7 @@ def fill_lags(run: Run, t: float, y: Array) -> None:
                 run.p[target + lane] = value_at(run.pieces[slot], source + lane, theta)
 
 
-@inner
+@inline
 def _find(run: Run, lag: int, then: float) -> int:
     """The slot of the piece that holds a time, which is near to where this lag was last found."""
     clock = run.clock[0]

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from core.simulate.jit import call, inner, kernel
+from core.simulate.jit import by_reference, call, inline, inner, kernel
 from core.simulate.kernels.control import choose_first_step, error_size, judge, measure_noise, step_end
 from core.simulate.kernels.layout import (
     BEST,
@@ -32,11 +32,19 @@ _TRIES_PER_NOISE = 16
 
 @kernel
 def advance(run: Run) -> int:
-    """Step until the run is done or has failed, the budget is spent, or the delays need more room."""
+    """Step until the run is done or has failed, the budget is spent, or the delays need more room.
+
+    It goes on to the next batch by itself, unless this one was so long that its caller may have changed course.
+    """
+    return _advance(by_reference(run))
+
+
+@inline
+def _advance(run: Run) -> int:
     clock = run.clock[0]
-    if clock.stop == 0:
-        _begin(run)
     for _ in range(clock.budget):
+        if clock.stop == 0:
+            _begin(run)
         if is_full(run):
             return FULL
         ending = clock.stop == len(run.stops) - 1
@@ -55,19 +63,21 @@ def advance(run: Run) -> int:
                 continue
         _commit(run, end, ending)
         if ending:
-            return DONE
+            if clock.batch + 1 >= len(run.batches) or clock.tries >= clock.budget:
+                return DONE
+            clock.batch, clock.stop = clock.batch + 1, 0
     return PAUSED
 
 
 @kernel
 def commit_step(run: Run, end: float) -> None:
     """Take over a step that SciPy made and left in the ring."""
-    _commit(run, end, False)
+    _commit(by_reference(run), end, False)
 
 
 @kernel
 def delayed_rates(run: Run, t: float, y: Array, out: Array) -> None:
-    evaluate(run, run.rates, t, y, out)
+    evaluate(by_reference(run), run.rates, t, y, out)
 
 
 @kernel
@@ -82,10 +92,12 @@ def _begin(run: Run) -> None:
     clock.count = clock.tries = clock.point = clock.rejected = 0
     clock.newest = -1
     _forget_slopes(run)
+    for entry in range(run.batches.shape[1]):
+        run.p[entry] = run.batches[clock.batch, entry]
     for entry in range(work.shape[1]):
         work[Y, entry], work[BORN, entry], work[NOISE, entry] = run.p[entry], -math.inf, 0.0
-    for place in range(run.extremes.shape[1]):
-        run.extremes[BEST, place] = -math.inf
+    for place in range(run.extremes.shape[2]):
+        run.extremes[clock.batch, BEST, place] = -math.inf
     _pass_stop(run)
 
 
@@ -153,7 +165,7 @@ def _has_settled(run: Run, h: float) -> bool:
     return error_size(run, h) <= 1
 
 
-@inner
+@inline
 def _combine_stages(run: Run, stage: int, h: float) -> None:
     k, w = run.work, run.weights[stage]
     a, b, c, d, e, f = h * w[0], h * w[1], h * w[2], h * w[3], h * w[4], h * w[5]
@@ -161,7 +173,7 @@ def _combine_stages(run: Run, stage: int, h: float) -> None:
         k[NEXT, i] = k[Y, i] + ((a * k[0, i] + b * k[1, i] + c * k[2, i]) + (d * k[3, i] + e * k[4, i] + f * k[5, i]))
 
 
-@inner
+@inline
 def _weigh(k: Array, w: Array, h: float, out: Array) -> None:
     a, b, c, d, e, f, g = h * w[0], h * w[1], h * w[2], h * w[3], h * w[4], h * w[5], h * w[6]
     for i in range(len(out)):
