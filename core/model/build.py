@@ -20,7 +20,7 @@ from core.model.tokens import Token
 
 __all__ = [
     *("EquationError", "build_model", "discover", "model_values", "parse_expression", "parse_polynomial"),
-    *("read_equations", "reading_warnings"),
+    *("read_equations", "reading_warnings", "unused_values"),
 ]
 
 
@@ -64,8 +64,6 @@ def model_values(project: Project, model: Model) -> Values:
     for name in names:
         if name not in given:
             raise _no_value(name, project, model)
-    if len(given) > len(names):
-        _refuse_idle_values(project, model)
     return {name: given[name] for name in names}
 
 
@@ -86,21 +84,17 @@ def _no_value(name: str, project: Project, model: Model) -> EquationError:
     return EquationError(place, cause, advice, meant if written == name else None)
 
 
-def _refuse_idle_values(project: Project, model: Model) -> None:
-    """A value for t or for a helper would be ignored without a word."""
-    if "t" in project.values:
-        raise EquationError(Place("parameters.t", 1, 1, 1), tr("“t” is time."), tr("Choose another name."))
-    for name, _ in model.helpers:
-        if name in project.values:
-            cause = tr("“{name}” is defined here, and also has a value of its own.", name=name)
-            raise EquationError(read_equations(project).places[name], cause, tr("Remove or rename one of the two."))
+def unused_values(project: Project, model: Model) -> list[str]:
+    """A helper's name is among them, since its equation wins."""
+    used = {*model.states, *model.parameters}
+    return [name for name in project.values if name not in used]
 
 
 def reading_warnings(project: Project) -> list[str]:
     """What a command should say about a model that it nevertheless runs."""
     reading = read_equations(project)
     warnings = [f"{ruling.place}: {ruling.message}" for ruling in reading.rulings if ruling.doubtful]
-    if unused := [name for name in project.values if name not in reading.places]:
+    if unused := unused_values(project, reading.model):
         warnings.append(tr("No equation uses these values: {names}.", names=", ".join(unused)))
     return [*warnings, *filter(None, [unknown_keys_warning(project)])]
 
@@ -144,7 +138,7 @@ def parse_polynomial(text: str) -> list[Fraction]:
     if len(tokens) > 2 and [token.text for token in tokens[-2:]] == ["=", "0"]:
         tokens = tokens[:-2]
     letters = [
-        token.text for token in tokens if token.kind == "WORD" and len(token.units) == 1 or token.text == "lambda"
+        token.text for token in tokens if (token.kind == "WORD" and len(token.units) == 1) or token.text == "lambda"
     ]
     variable = "s" if "s" in letters or not letters else letters[0]
     tree, converter = _parsed(source, tokens, (), {}, (variable,))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -95,3 +95,14 @@ def _entry(model_id: str, project: Project, group: str, built_in: bool) -> Entry
     name = project.localized(project.name) or Path(model_id).stem
     description = project.localized(project.description)
     return Entry(model_id, name, group or project.localized(project.group), description, project, built_in=built_in)
+
+
+def ready_for_editing(project: Project) -> Project:
+    """A built-in model becomes a copy. What its notes say need not hold once its equations change."""
+    for original in map(_built_in, built_in_ids()):
+        if project.equations == original.equations and project.name == original.name:
+            project = replace(project, name=tr("{name} (copy)", name=project.localized(project.name)), group="")
+        if project.equations == original.equations and project.notes == original.notes and project.citation:
+            caution = tr("This is a changed copy. Its source, notes and scenario descriptions are about the original.")
+            project = replace(project, notes=(caution, *project.notes))
+    return project

@@ -64,6 +64,11 @@ class Ruling:
     """False where any other reading is far-fetched, so that commands need not warn of it."""
 
     @property
+    def is_split(self) -> bool:
+        """A word was read as a product of names."""
+        return self.declare is not None and "reading" in dict(self.fields)
+
+    @property
     def message(self) -> str:
         return translated(self.template).format(**dict(self.fields))
 

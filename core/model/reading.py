@@ -72,6 +72,9 @@ class Reader:
             name = statement.name
             if statement.kind == "jump":
                 continue
+            if statement.kind == "start":
+                cause = tr("A starting value does not go among the equations.")
+                raise EquationError(self._place(statement.head), cause, tr("Give it in the form, or under [initial]."))
             if name == "t":
                 raise EquationError(self._place(statement.head), tr("“t” is time."), tr("Choose another name."))
             if name in defined:

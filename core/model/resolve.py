@@ -153,7 +153,7 @@ class Resolver:
         if len(split.names) > 1:
             plain = token.typeset or any(unit in GREEK for unit in token.units)
             reading = "·".join(map(display_name, split.names))
-            doubtful = split.guessed or not (plain or set(split.names) <= self.vocabulary.variables)
+            doubtful = not (plain or set(split.names) <= self.vocabulary.variables)
             self._rule(token, mark("“{text}” is read as {reading}."), token.text, None, doubtful, reading=reading)
         elif (name := split.names[0]) not in self.vocabulary.known:
             if name[-1] in "23" and name[:-1] in self._states:
@@ -172,9 +172,11 @@ class Resolver:
             ahead = [other.text for other in tokens[index + 1 : index + 4]]
             if ahead[0] != "(" or (before == "FRACTION"):
                 continue
-            if token.text in self._states or self._helpers.get(token.text):
-                tokens[index] = token.becoming("CALLEE")
-            elif ahead == ["(", "t", ")"] and token.text in self._helpers:
+            if (
+                token.text in self._states
+                or self._helpers.get(token.text)
+                or (ahead == ["(", "t", ")"] and token.text in self._helpers)
+            ):
                 tokens[index] = token.becoming("CALLEE")
             elif ahead == ["(", "t", ")"] or (ahead == ["(", "t", "-"] and token.text in self._helpers):
                 template = mark("The bracket after {name} is read as a product. For a function, define {name}(t) = ….")

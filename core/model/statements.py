@@ -22,7 +22,7 @@ _DERIVATIVES = [
 
 @dataclass(frozen=True)
 class Statement:
-    kind: Literal["rate", "helper", "jump"]
+    kind: Literal["rate", "helper", "jump", "start"]
     name: str
     head: Token
     """Spans the left side."""
@@ -170,6 +170,8 @@ def _statement(tokens: list[Token], source: Source, rulings: list[Ruling]) -> St
     written = "".join(token.text if token.kind != "WORD" else "w" for token in left)
     if re.fullmatch(r"w(\(w(,w)*\))?", written):
         return Statement("helper", left[0].text, head, right, tuple(token.text for token in left[2::2]))
+    if written == "w(0)":
+        return Statement("start", left[0].text, head, right)
     if len(right) == 1 and right[0].kind == "WORD" and re.fullmatch(r"w(\(w\))?(\+w(\(w\))?)+", written):
         template = mark("This line is read as the definition of {name}.")
         rulings.append(
@@ -197,9 +199,6 @@ def _spanning(tokens: list[Token]) -> Token:
 
 def _bad_left_side(written: str, head: Token, source: Source) -> EquationError:
     place = source.place(head.start, head.end)
-    if re.fullmatch(r"w\(0\)", written):
-        cause = tr("A starting value does not go among the equations.")
-        return EquationError(place, cause, tr("Remove it here, and give it in the form or under [initial]."))
     advice = tr("Write S', dS/dt or dS(t)/dt for a state, or one name for a helper.")
     if "''" in written or "^2" in written:
         advice = tr("Write a second derivative as two equations: x' = v and v' = ….")

@@ -1,5 +1,7 @@
 """Equations as LaTeX in the order in which they were typed, so that a reader can check how they were read."""
 
+import itertools
+
 from core.i18n import tr
 from core.model.grammar import FUNCTIONS, Node
 from core.model.names import latex_name
@@ -111,7 +113,7 @@ def _fraction(above: list[Node], below: list[Node]) -> str:
 
 def _side_by_side(factors: list[str]) -> str:
     latex = factors[0]
-    for before, factor in zip(factors, factors[1:], strict=False):
+    for before, factor in itertools.pairwise(factors):
         if factor[0] in "0123456789." or (before[-1].isdigit() and factor.startswith(r"\frac")):
             latex += r" \cdot "
         else:

@@ -17,7 +17,6 @@ class Split:
     names: tuple[str, ...]
     rival: tuple[str, ...] = ()
     """Another way to split the word into known names."""
-    guessed: bool = False
 
 
 class Vocabulary:
@@ -52,7 +51,7 @@ class Vocabulary:
         if beside_times and not (typeset or has_greek):
             return Split((self.new_name(word),))
         names = self._guess(units, typeset or has_greek, endings)
-        return Split(tuple(name if name in endings else self.new_name(name) for name in names), guessed=True)
+        return Split(tuple(name if name in endings else self.new_name(name) for name in names))
 
     def _known_splits(self, units: Units, loosely: bool, endings: Collection[str]) -> list[tuple[str, ...]]:
         """At most a few. No name comes twice, since nobody writes a square as `gama` is spelt."""

@@ -1,4 +1,4 @@
-"""Routes the arrows of a flow diagram, and finds room for their labels. Points are complex; a label's font size is 1."""
+"""Routes the arrows of a flow diagram, and finds room for their labels. Points are complex, in ems."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

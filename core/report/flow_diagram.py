@@ -93,7 +93,7 @@ def _arrows(model: Model) -> tuple[list[_Arrow], list[str]]:
     arrows, key = [], []
     for flow in written_flows(model):
         label = latex(_gathered(flow.rate), model) if sympy.count_ops(flow.rate) < 150 else r"\cdots" * 20
-        if len(label) > 400 or _size(label).real > _WIDEST_LABEL:
+        if len(label) > 400 or _size(label).real > _WIDEST_LABEL + 8 / len(model.states):
             name = latex_name(f"{letter}{len(key) + 1}")
             fits = len(label) <= 1000 and not label.startswith(r"\cdots") and _size(label).real <= _WIDEST_KEY
             key.append(f"{name} = {label}" if fits else rf"{name} = \cdots")
