@@ -135,7 +135,7 @@ def _no_r0(model: Model, values: Values) -> InputError:
 def _ceiling(r0: Array) -> float | None:
     """Near a pole a few huge values would flatten all the rest."""
     finite = r0[np.isfinite(r0)]
-    usual = max(float(np.quantile(finite, 0.9)), 1.0) if finite.size else 1.0
+    usual = max(float(np.quantile(finite, 0.9)), 2.0) if finite.size else 2.0
     return 1.5 * usual if finite.size and finite.max() > 4 * usual else None
 
 

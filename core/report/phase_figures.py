@@ -52,12 +52,9 @@ class Portrait:
     def with_start(self, project: Project, x: float, y: float) -> list[Mapping[str, object]]:
         """The project's starts, and one more at a point of the plane. The margin around zero counts as zero."""
         ranges = extent(self.figure)
-        x, y = (
-            0.0 if -0.1 * high < low <= at < 0 else float(exact(at, 5))
-            for at, (low, high) in zip((x, y), ranges, strict=True)
-        )
+        x, y = (max(at, 0.0) if _is_margin(span) else at for at, span in zip((x, y), ranges, strict=True))
         plane = self.plane
-        states = plane.states(x, y)
+        states = plane.states(float(exact(x, 5)), float(exact(y, 5)))
         for index in np.flatnonzero(plane.impossible(states)):
             name = display_name(plane.model.states[index])
             raise InputError(tr("No run starts there: the conserved total would make {state} negative.", state=name))
@@ -158,7 +155,18 @@ def _derivative(state: str) -> str:
 
 
 def _centres(span: Range, count: int) -> Array:
-    return span[0] + (np.arange(count) + 0.5) / count * (span[1] - span[0])
+    low = 0 if _is_margin(span) else span[0]
+    return low + (np.arange(count) + 0.5) / count * (span[1] - low)
+
+
+def _grid(span: Range) -> Array:
+    """It reaches just below zero, where a nullcline may run along the axis."""
+    return np.linspace(-span[1] / (3 * _GRID) if _is_margin(span) else span[0], span[1], _GRID)
+
+
+def _is_margin(span: Range) -> bool:
+    """All that lies below zero is the plot's margin."""
+    return -0.05 * span[1] < span[0] <= 0
 
 
 def _plane_flow(plane: Plane, ranges: list[Range], settings: Mapping[str, object]) -> Iterator[Layer]:
@@ -166,7 +174,7 @@ def _plane_flow(plane: Plane, ranges: list[Range], settings: Mapping[str, object
         x, y = (part.ravel() for part in np.meshgrid(*map(_centres, ranges, _ARROWS)))
         yield Arrows(x, y, plane.rate(0, x, y), plane.rate(1, x, y))
     if flag(settings, "nullclines", True):
-        across, up = (np.linspace(*span, _GRID) for span in ranges)
+        across, up = map(_grid, ranges)
         for axis, index in enumerate(plane.axes):
             x, y = zero_lines(across, up, partial(plane.rate, axis))
             if len(x):

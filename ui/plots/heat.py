@@ -52,6 +52,37 @@ def draw_heat_map(painter: QPainter, heat: HeatMap, frame: Frame, look: Look) ->
     across, down = (np.flatnonzero(np.isfinite(at))[np.argsort(at[np.isfinite(at)])] for at in (x, y))
     if len(across) and len(down):
         _fill(painter, cells[np.ix_(down, across)], _edges(x[across], look), _edges(y[down], look), colours, frame.area)
+        for index in range(len(heat.classes)):
+            if (heat.z == index).any():
+                row, column = _innermost(heat.z == index)
+                _draw_letter(painter, index, QPointF(x[column], y[row]), frame.area, look)
+
+
+def _innermost(region: np.ndarray) -> tuple[int, int]:
+    while True:
+        around = np.pad(region, 1)
+        inner = region & around[:-2, 1:-1] & around[2:, 1:-1] & around[1:-1, :-2] & around[1:-1, 2:]
+        if not inner.any():
+            cells = np.argwhere(region)
+            return tuple(cells[len(cells) // 2])
+        region = inner
+
+
+def _letter(index: int) -> str:
+    return chr(ord("A") + index)
+
+
+def _draw_letter(painter: QPainter, index: int, at: QPointF, area: QRectF, look: Look) -> None:
+    """Names a region, so that reading the map does not rest on colour."""
+    if area.adjusted(0.6 * look.em, 0.6 * look.em, -0.6 * look.em, -0.6 * look.em).contains(at):
+        painter.setPen(look.pen(INK, look.hairline))
+        painter.setBrush(look.paper)
+        painter.drawEllipse(at, 0.62 * look.em, 0.62 * look.em)
+        look.fonts.small.draw(painter, _letter(index), at.x(), at.y(), 0.5)
+
+
+def _class_lines(heat: HeatMap, index: int, look: Look) -> list[str]:
+    return look.fonts.small.wrapped(f"{_letter(index)}: {heat.classes[index]}", 9 * look.em, 3)
 
 
 def _edges(centres: Array, look: Look) -> Array:
@@ -101,7 +132,7 @@ def key_width(heat: HeatMap, height: float, look: Look) -> float:
     """The room that the colour bar, or the list of classes, needs to the right of the axes."""
     font = look.fonts.small
     if heat.classes:
-        lines = [line for name in heat.classes for line in font.wrapped(name, 9 * look.em, 3)]
+        lines = [line for index in range(len(heat.classes)) for line in _class_lines(heat, index, look)]
         return (_BAR + 1.3) * look.em + max(map(font.width, lines), default=0)
     widest = max(map(font.width, _bar_ticks(heat, height, look).labels), default=0)
     return (_BAR + 1.4) * look.em + widest + (look.fonts.label.line + 0.2 * look.em if heat.label else 0)
@@ -141,11 +172,11 @@ def draw_key(painter: QPainter, heat: HeatMap, area: QRectF, look: Look) -> None
 def _draw_classes(painter: QPainter, heat: HeatMap, bar: QRectF, look: Look) -> None:
     font, y = look.fonts.small, bar.top() + look.em / 2
     painter.setPen(look.pen(INK, look.hairline))
-    for index, name in enumerate(heat.classes):
+    for index in range(len(heat.classes)):
         if (heat.z == index).any():
             painter.setBrush(class_colour(index, len(heat.classes), look))
             painter.drawRect(QRectF(bar.left(), y - bar.width() / 2, bar.width(), bar.width()))
-            for line in font.wrapped(name, 9 * look.em, 3):
+            for line in _class_lines(heat, index, look):
                 font.draw(painter, line, bar.right() + 0.4 * look.em, y)
                 y += font.line
             y += 0.5 * look.em
