@@ -44,6 +44,8 @@ class _Context:
     delay: sympy.Expr = sympy.S.Zero
     """Inside N(t - tau), every state is delayed."""
     depth: int = 0
+    inlined: bool = False
+    """Inside a helper that is read anew for each use."""
 
 
 class Converter:
@@ -67,10 +69,10 @@ class Converter:
 
     def _value(self, node: Node, context: _Context) -> sympy.Expr:
         context = replace(context, depth=context.depth + 1)
-        self._steps += 1
+        self._steps += context.inlined
         if context.depth > limits.DEPTH:
             raise too_deep(node, context.source)
-        if self._steps > 2 * limits.OPERATIONS:
+        if self._steps > limits.OPERATIONS / 10:  # such a step costs far more than a shared helper
             raise too_large(node, context.source)
         rule = getattr(self, f"_{node.rule}", None)
         if rule is None:
@@ -97,7 +99,9 @@ class Converter:
                 cause = tr("“{name}” is a function.", name=name)
                 raise _error(node, context, cause, tr("Put its argument in brackets: {name}(…).", name=name))
             if context.delay != 0:
-                return self._value(definition.tree, replace(context, source=definition.source, arguments={}))
+                return self._value(
+                    definition.tree, replace(context, source=definition.source, arguments={}, inlined=True)
+                )
             if self.keep_names:
                 return symbol(name)
         return self.values.get(name, symbol(name))
@@ -218,7 +222,9 @@ class Converter:
         if self._is_named(definition) and given == list(map(symbol, definition.arguments)) and context.delay == 0:
             return self._name(node, context)
         arguments = dict(zip(definition.arguments, given, strict=True))
-        return self._value(definition.tree, replace(context, source=definition.source, arguments=arguments))
+        return self._value(
+            definition.tree, replace(context, source=definition.source, arguments=arguments, inlined=True)
+        )
 
     def _at_time(self, node: Node, context: _Context) -> sympy.Expr:
         self._check_count(node, 1, context)
@@ -326,7 +332,5 @@ def _exponent_too_large(node: Node, context: _Context) -> EquationError:
 
 
 def too_large(node: Node, source: Source) -> EquationError:
-    cause = tr(
-        "With their helpers written out, the equations pass the limit of {most} operations.", most=limits.OPERATIONS
-    )
+    cause = tr("With their helpers written out, the equations pass the limit on their size.")
     return EquationError(source.place(node.start, node.end), cause)

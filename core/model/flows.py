@@ -73,13 +73,25 @@ def ledger(model: Model) -> Ledger:
     entries = [
         _Entry(state, sign, term)
         for state, rate in zip(model.states, model.written_rates or model.rates, strict=True)
-        for sign, term in signed_terms(rate.xreplace(mixed))
+        for sign, term in _netted(signed_terms(rate.xreplace(mixed)), state, matcher)
     ]
     matcher.match(entries)
     left = _matched_through_helpers([entry for entry in entries if entry.term != 0], model, matcher)
     matcher.match_shares(left)
     unmatched = (Unmatched(entry.state, entry.sign, entry.term, entry.beside) for entry in left if entry.term != 0)
     return Ledger(tuple(matcher.transfers), tuple(unmatched))
+
+
+def _netted(terms: list[tuple[int, sympy.Expr]], state: str, matcher: "_Matcher") -> list[tuple[int, sympy.Expr]]:
+    """In I' = (s - p*s)*E the loss only makes the gain smaller: nobody leaves I."""
+    groups: dict[sympy.Expr, list[tuple[int, sympy.Expr]]] = defaultdict(list)
+    for sign, term in terms:
+        groups[matcher.varying_part(term)[1]].append((sign, term))
+    netted = []
+    for shape, group in groups.items():
+        is_mixed = len({sign for sign, _ in group}) > 1 and shape != 1 and not shape.has(symbol(state))
+        netted += [(1, shape * sympy.Add(*(sign * term / shape for sign, term in group)))] if is_mixed else group
+    return netted
 
 
 def _holds_losses(helper: sympy.Expr) -> bool:

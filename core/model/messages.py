@@ -75,7 +75,7 @@ class Ruling:
 
 def closest(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` is most likely a slip for."""
-    by_lower_case = {other.lower(): other for other in known if other != name}
+    by_lower_case = {other.lower(): other for other in reversed(list(known)) if other != name}
     close = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.7)
     return by_lower_case[close[0]] if close else None
 

@@ -80,7 +80,9 @@ class Vocabulary:
         new = [piece for piece in pieces if piece not in self.known and not _GREEK_NAME.match(piece)]
         small = [piece for piece in new if piece[0].islower()]
         last = pieces[-1]
-        if len(new) - len(small) > 1 or not word[0].isalpha() or len(set(pieces)) < len(pieces):
+        if len(new) - len(small) > 1 or not word[0].isalpha():
+            return [word]
+        if len(small) <= 2 and len(set(pieces)) < len(pieces):
             return [word]
         if last[0].isupper() or (last in endings and len(small) <= 2):
             if len(small) <= 2:
