@@ -24,6 +24,7 @@ from core.report.palette import dash_of
 from core.report.time_figures import restored, time_axis
 from core.simulate.results import Trajectory
 from core.simulate.run import simulate
+from core.simulate.sweep import sweep
 
 _CURVE_POINTS = 601
 _MAP_POINTS = 201
@@ -190,8 +191,6 @@ def _measure(project: Project, model: Model, values: Values, choices: Choices, k
             return r0_values(model, values, varied, progress)
         if kind == "stability":
             return regimes(model, values, varied, progress, project.frozen_at)
-        from core.simulate.sweep import sweep
-
         reduced = f"{'max' if kind == 'peak' else 'final'}({choices.state})"
         return sweep(model, values, project.solver, varied, [reduced], progress)[:, 0]
 

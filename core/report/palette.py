@@ -5,7 +5,7 @@ from core.report.figure import FAINT, INK, Dash
 # The first colours are Okabe and Ito's and Tol's. Each later one was picked as the farthest from
 # those before it, under simulated protanopia, deuteranopia and tritanopia.
 _LIGHT = "0072b2 d55e00 009e73 e69f00 882255 56b4e9 332288 664422 bbaa55 9988ff 553377 bb6699".split()  # noqa: SIM905
-_DARK = "4a9fe8 f0742a 2fc99a f5d442 dd4f7c b0e6ff 8f72ff aa7755 99cc66 bb99cc bb55bb 00ffaa".split()  # noqa: SIM905
+_DARK = "4a9fe8 f0742a 2fc99a f5d442 c94f8c b0e6ff 8f72ff aa7755 99cc66 bb99cc bb55bb 00ffaa".split()  # noqa: SIM905
 _DASHES: tuple[Dash, ...] = ("solid", "dashed", "dash-dot", "dotted")
 
 COLOURS = len(_LIGHT)

@@ -25,14 +25,19 @@ def _linear(low: float, high: float, most: int) -> Ticks:
     if not 0 < rough < math.inf:
         return Ticks()
     power = math.floor(math.log10(rough))
-    steps = [Decimal(digit).scaleb(power) for digit in (20, 10, 5, 2, 1)]
-    choices = [(step, _multiples(low, high, float(step))) for step in steps]
-    enough = [choice for choice in choices if len(choice[1]) >= 2] or choices[-1:]
-    step, counts = next((choice for choice in reversed(enough) if len(choice[1]) <= most + 1), enough[0])
-    values = [count * step.normalize() for count in counts]
+    steps = [Decimal(digit).scaleb(power) for digit in (1, 2, 5, 10, 20)]
+    step = _finest(steps, low, high, most)
+    values = [count * step.normalize() for count in _multiples(low, high, float(step))]
     largest = max(abs(low), abs(high))
     plain = 1e-3 <= largest < 2e6 or (step < largest * 1e-3 and 1e-5 <= largest < 1e10)
     return Ticks(tuple(map(float, values)), tuple(_plain(value) if plain else _scientific(value) for value in values))
+
+
+def _finest(steps: list[Decimal], low: float, high: float, most: int) -> Decimal:
+    """The smallest step that gives few enough ticks, but never one that gives fewer than two."""
+    counts = {step: len(_multiples(low, high, float(step))) for step in steps}
+    enough = [step for step in steps if counts[step] >= 2] or steps[:1]
+    return next((step for step in enough if counts[step] <= most + 1), enough[-1])
 
 
 def _multiples(low: float, high: float, step: float) -> range:
@@ -44,10 +49,10 @@ def _logarithmic(low: float, high: float, most: int) -> Ticks:
         powers = range(math.floor(low), math.ceil(high) + 1)
         return [Decimal(d).scaleb(p) for p in powers for d in digits if low - 1e-9 <= p + math.log10(d) <= high + 1e-9]
 
-    stride = next((s for s in (1, 2, 3, 5, 10, 20, 50, 100) if len(_multiples(low, high, s)) <= most + 1), 200)
+    stride = int(_finest(list(map(Decimal, (1, 2, 3, 5, 10, 20, 50, 100, 200))), low, high, most))
     values = [Decimal(1).scaleb(count * stride) for count in _multiples(low, high, stride)]
     if len(values) < 2 or (high - low < 2.5 and len(within((1, 2, 5))) <= most + 1):
-        values = within((1, 2, 5)) if high - low < 2.5 else values
+        values = within((1, 2, 5))
     minor = within(range(1, 10)) if high - low <= 10 else within((1,)) if high - low <= 60 else []
     plain = low >= -3.5 and high < 5
     labels = tuple(_plain(value) if plain else _scientific(value, bare_power=True) for value in values)

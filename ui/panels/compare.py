@@ -38,6 +38,7 @@ class ComparePanel(PlotPanel):
         super().__init__(session)
         self._choices: Choices | None = None
         self._drawn: Choices | None = None
+        self._unfinished = False
         self._asked: tuple[str, dict[str, Fraction]] | None = None
         self._offered: list[Fraction] = []
         self._make_tools()
@@ -72,6 +73,8 @@ class ComparePanel(PlotPanel):
         self._drop()
 
     def outdate(self) -> None:
+        if self._unfinished:
+            self._drop()
         super().outdate()
         if self._asked and self._asked != self._question(self._asked[0]):
             self._forget_answer()
@@ -152,16 +155,18 @@ class ComparePanel(PlotPanel):
             self._choices = news
             self._show_choices(news)
         else:
-            self._drawn = self._choices
+            self._drawn, self._unfinished = self._choices, True
             self.bar.mark_current()
             self.show_figure(news)
 
     def _finish(self, figure: Figure) -> None:
-        self._drawn = self._choices
+        self._drawn, self._unfinished = self._choices, False
         self.show_figure(figure)
+        if self._drawn and self._drawn.mode in ("r0", "map"):
+            self.bar.notice.show_message(tr("Click in the plot to set the values."), "info")
 
     def _drop(self) -> None:
-        self._drawn = None
+        self._drawn, self._unfinished = None, False
         self.show_figure(None)
 
     def _show_choices(self, choices: Choices) -> None:

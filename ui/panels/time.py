@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QElapsedTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton
 
 from core.analysis.results import Analysis
@@ -16,8 +16,8 @@ from ui.plots.plot_panel import PlotPanel
 from ui.session import Session
 from ui.tasks import Task
 
-_FRESH_MS = 250
-"""While a slider moves, levels may trail the curves by this long. Without that they would flicker."""
+_TRAILING_MS = 250
+"""Levels may trail the curves by this long. Without that they would flicker."""
 
 
 class TimePanel(PlotPanel):
@@ -27,7 +27,9 @@ class TimePanel(PlotPanel):
         self._backdrop_inputs: object = None
         self._backdrop_problem = ""
         self._whole: Figure | None = None
-        self._analysis_age = QElapsedTimer()
+        self._overdue = False
+        self._patience = QTimer(self, singleShot=True, interval=_TRAILING_MS)
+        self._patience.timeout.connect(self._give_up_levels)
         self.keep, self.forget = QPushButton(tr("Keep this curve"), self), QPushButton(tr("Clear kept"), self)
         self.tools.add(
             self.switch("log", tr("Log scale"), False),
@@ -79,14 +81,24 @@ class TimePanel(PlotPanel):
         self._take_backdrop(Backdrop(), message)
 
     def _take_analysis(self) -> None:
-        self._analysis_age.start()
-        if self.switches["levels"].isChecked():
+        """During a drag the next run draws the levels too, which saves painting twice for each move."""
+        self._patience.stop()
+        self._overdue = False
+        if self.session.resting and self.switches["levels"].isChecked():
             self._draw()
+
+    def _give_up_levels(self) -> None:
+        self._overdue = True
+        self._draw()
 
     def _fitting_analysis(self) -> Analysis | None:
         session = self.session
-        fresh = not session.resting and self._analysis_age.isValid() and not self._analysis_age.hasExpired(_FRESH_MS)
-        return session.analysis if fresh or session.analysis_values == session.trajectory_values else None
+        if session.analysis is None or session.analysis_values == session.trajectory_values:
+            self._patience.stop()
+            return session.analysis
+        if not self._overdue and not self._patience.isActive():
+            self._patience.start()
+        return None if self._overdue else session.analysis
 
     def _draw(self) -> None:
         session, run = self.session, self.session.trajectory

@@ -78,7 +78,11 @@ class ExportDialog(QDialog):
         self._change()
 
     def save(self) -> None:
+        for name in LIMITS:  # on macOS a button does not take the focus, so the last field may be unread
+            self.fields[name].editingFinished.emit()
         style, figure = self.chosen, self._figure
+        if not self.save_button.isEnabled():
+            return
         if path := ask_path(self, tr("Export the plot"), figure, self._session, style.format):
             self._saving.start(lambda _: save_figure(figure, path, style))
 

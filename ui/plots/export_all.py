@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -11,12 +11,10 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from core.child import TimedOut
 from core.errors import InputError
 from core.i18n import tr
 from core.jobs import Progress
 from core.model.project import Project, Values
-from core.report.figure import Figure
 from core.report.kinds import KINDS, figures_of
 from core.report.style import FORMATS, style_of
 from ui.plots.export import save_data, save_figure
@@ -33,11 +31,12 @@ _IN_PRACTICE = ("time", "phase", "diagram")
 
 
 @dataclass
-class Exported:
+class _Batch:
     folder: Path
-    files: list[str] = field(default_factory=list)
-    left_out: dict[str, str] = field(default_factory=dict)
-    """The kinds that gave no plot, each with the reason."""
+    waiting: list[str]
+    write: Callable[[str, Progress], int]
+    files: int = 0
+    left_out: list[str] = field(default_factory=list)
 
 
 def export_all(session: Session, parent: QWidget) -> ExportAllDialog:
@@ -46,45 +45,24 @@ def export_all(session: Session, parent: QWidget) -> ExportAllDialog:
     return dialog
 
 
-def write_all(
-    project: Project,
-    model: Model,
-    values: Values,
-    place: Path,
-    kinds: list[str],
-    formats: Iterable[str],
-    progress: Progress,
-) -> Exported:
-    """Into a new folder inside `place`, so that no earlier export is overwritten or mixed in."""
-    from core.analysis.maps import part_of
-
-    result = Exported(_new_folder(place, file_stem(project.localized(project.name)[:40], tr("plots"))))
-    for done, kind in enumerate(kinds):
-        progress.report(done / len(kinds))
-        try:
-            figures = figures_of(kind, project, model, values, part_of(progress))
-        except InputError as error:
-            result.left_out[kind] = str(error)
-        except TimedOut:
-            result.left_out[kind] = tr("The algebra did not finish in time.")
-        else:
-            for name, figure in figures.items():
-                progress.check()
-                result.files += _write(figure, result.folder / file_stem(name), project, formats)
-    return result
-
-
-def _write(figure: Figure, stem: Path, project: Project, formats: Iterable[str]) -> list[str]:
-    paths = [stem.with_suffix("." + ending) for ending in formats]
-    for path in paths:
-        save_figure(figure, path, style_of(project))
-    if not figure.diagram:
-        paths.append(stem.with_suffix(".csv"))
-        save_data(figure, paths[-1])
-    return [path.name for path in paths]
+def _write_kind(
+    project: Project, model: Model, values: Values, folder: Path, formats: list[str], kind: str, progress: Progress
+) -> int:
+    """Gives the number of files."""
+    count = 0
+    for name, figure in figures_of(kind, project, model, values, progress).items():
+        stem = file_stem(name if kind in name else f"{kind} {name}")
+        for ending in formats:
+            progress.check()
+            save_figure(figure, folder / f"{stem}.{ending}", style_of(project))
+        if not figure.diagram:
+            save_data(figure, folder / f"{stem}.csv")
+        count += len(formats) + (not figure.diagram)
+    return count
 
 
 def _new_folder(place: Path, name: str) -> Path:
+    """Always a new one, so that no earlier export is overwritten or mixed in."""
     folder, number = place / name, 1
     while True:
         try:
@@ -125,9 +103,9 @@ class ExportAllDialog(QDialog):
         self.setWindowTitle(tr("Export all plots"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(40 * self.fontMetrics().height())
-        self._session, self._titles = session, _kind_titles()
-        self.exported: Exported | None = None
-        self.kinds = {kind: QCheckBox(self._titles.get(kind, kind)) for kind in KINDS}
+        self._session, titles = session, _kind_titles()
+        self._batch: _Batch | None = None
+        self.kinds = {kind: QCheckBox(titles.get(kind, kind)) for kind in KINDS}
         self.formats = {ending: QCheckBox(ending.upper()) for ending in FORMATS}
         for kind, box in self.kinds.items():
             box.setEnabled(not session.practice or kind in _IN_PRACTICE)
@@ -135,11 +113,13 @@ class ExportAllDialog(QDialog):
         for box in self.formats.values():
             box.setChecked(True)
         self.notice, self._task = Notice(parent=self), Task(self, "export-all")
+        self._bar = TaskBar(self._task, self)
         self.start_button = QPushButton(tr("Choose a folder and export…"))
         self._lay_out()
         self.start_button.clicked.connect(self.start)
         self._task.busy_changed.connect(self.start_button.setDisabled)
-        self._task.done.connect(self._finish)
+        self._task.done.connect(self._count)
+        self._task.failed.connect(self._leave_out)
 
     def start(self) -> None:
         session = self._session
@@ -151,8 +131,16 @@ class ExportAllDialog(QDialog):
         elif not kinds:
             self.notice.show_message(tr("Choose at least one plot."), "error")
         elif place := ask_folder(self, tr("Export all plots")):
-            self.notice.clear()
-            self._task.start(partial(write_all, session.project, session.model, session.values, place, kinds, formats))
+            try:
+                folder = _new_folder(
+                    place, file_stem(session.project.localized(session.project.name)[:40], tr("plots"))
+                )
+            except InputError as error:
+                self.notice.show_message(str(error), "error")
+                return
+            write = partial(_write_kind, session.project, session.model, session.values, folder, formats)
+            self._batch = _Batch(folder, kinds, write)
+            self._go_on()
 
     def done(self, result: int) -> None:
         self._task.close()
@@ -172,19 +160,35 @@ class ExportAllDialog(QDialog):
         column.addLayout(boxes)
         column.addWidget(self.notice)
         column.addStretch()
-        bar, close = TaskBar(self._task, self), QPushButton(tr("Close"))
-        bar.again.connect(self.start)
+        close = QPushButton(tr("Close"))
+        self._bar.again.connect(self._go_on)
         close.clicked.connect(self.reject)
-        column.addWidget(bar)
+        column.addWidget(self._bar)
         buttons.addStretch()
         buttons.addWidget(self.start_button)
         buttons.addWidget(close)
         column.addLayout(buttons)
 
-    def _finish(self, exported: Exported) -> None:
-        self.exported = exported
-        lines = [tr("{count} files were saved in {folder}.", count=len(exported.files), folder=exported.folder)]
-        for kind, reason in exported.left_out.items():
-            lines.append(tr("Left out: {plot}. {reason}", plot=self._titles.get(kind, kind), reason=reason))
+    def _count(self, files: int) -> None:
+        if self._batch:
+            self._batch.files += files
+            self._batch.waiting.pop(0)
+            self._go_on()
+
+    def _leave_out(self, reason: str) -> None:
+        if self._batch:
+            title = self.kinds[self._batch.waiting[0]].text()
+            self._batch.left_out.append(tr("Left out: {plot}. {reason}", plot=title, reason=reason))
+            self._count(0)
+
+    def _go_on(self) -> None:
+        """Each kind is a job of its own, so that one which fails does not cost the user the others."""
+        if not (batch := self._batch):
+            return
+        self._bar.mark_current()
+        lines = [tr("{count} files were saved in {folder}.", count=batch.files, folder=batch.folder), *batch.left_out]
+        if batch.waiting:
+            lines.append(tr("Next: {plot}", plot=self.kinds[batch.waiting[0]].text()))
+            self._task.start(partial(batch.write, batch.waiting[0]))
         self.notice.show_message("\n".join(lines), "info")
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))

@@ -35,10 +35,10 @@ def test_any_range_gets_a_few_labels_that_tell_the_truth(log):
         low = 10 ** random.uniform(-200, 100) * (1 if log else random.choice([-1, 0, 1]))
         high = low + (abs(low) or 1e-20) * 10 ** random.uniform(-8, random.choice([1, 3, 100]))
         most = int(random.integers(2, 10))
-        found = ticks(low, high, log, most)
+        found, slack = ticks(low, high, log, most), 1e-7 * (low if log else high - low)
         assert 2 <= len(set(found.labels)) == len(found.major) <= most + 3, (low, high, most)
         assert list(map(read, found.labels)) == list(found.major)
-        assert all(low - 1e-7 * abs(low) <= value <= high + 1e-7 * abs(high) for value in found.major)
+        assert all(low - slack <= value <= high + slack for value in found.major)
 
 
 def test_a_log_axis_spans_only_what_it_can_show():

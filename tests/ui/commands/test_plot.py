@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("qapp")
 )
 def test_each_kind(ambang, tmp_path, kind, model, text):
     assert ambang("plot", model, "--kind", kind, "-o", tmp_path / "a.svg")[0] == 0
-    assert text in svg_texts((tmp_path / "a.svg").read_bytes())
+    assert text in "".join(svg_texts((tmp_path / "a.svg").read_bytes()))
 
 
 def test_size_and_solver_options(ambang, tmp_path):

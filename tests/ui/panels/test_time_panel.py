@@ -86,7 +86,7 @@ def test_mahmudah_s_negative_run_is_shown_with_a_notice(window):
     window.open_model("si-vertical").set_values(table_4 | {"S": 800, "I": 90})
     panel = window.show_tab("time")
     assert shown(panel)["S"][0].y.min() == pytest.approx(-54.06, abs=0.3)
-    assert "S" in panel.notice.message and "29" in panel.notice.message
+    assert "S is negative" in panel.notice.message
 
 
 def test_a_hidden_tab_catches_up_and_nonsense_settings_do_no_harm(window, panel):
