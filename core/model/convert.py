@@ -78,7 +78,10 @@ class Converter:
         if rule is None:
             advice = tr("Write it like if(t >= 10 and t < 20, a, b).")
             raise _error(node, context, tr("A condition can stand only first in if(…)."), advice)
-        return self._checked(rule(node, context), node, context)
+        try:
+            return self._checked(rule(node, context), node, context)
+        except ArithmeticError:  # SymPy ran out of digits, as in floor(1e200/pi)
+            raise _out_of_range(node, context) from None
 
     def _number(self, node: Node, context: _Context) -> sympy.Expr:
         mantissa, _, exponent = node.text.lower().partition("e")

@@ -42,6 +42,8 @@ def loads(text: str) -> Project:
     try:
         return project_from(tomllib.loads(text, parse_float=Decimal))
     except tomllib.TOMLDecodeError as error:
+        if "\xa0" in text:  # copied from a web page or from Word
+            return loads(text.replace("\xa0", " "))
         raise _syntax_error(text, str(error)) from None
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError(tr("The file holds a number that is too long, or lists that are nested too deeply.")) from None

@@ -24,7 +24,9 @@ DIGIT_FRACTION = re.compile(r"\\[dt]?frac\s*([0-9])\s*([0-9])")
 UPRIGHT_WORD = re.compile(_FONT + r"\s*\{\s*(\\?[A-Za-z][A-Za-z0-9]*)\s*\}")
 GROUP_SUBSCRIPT = re.compile(r"_\s*\{((?:[^{}\n]|\{[^{}\n]*\})*)\}")
 SUBSCRIPT = re.compile(rf"_({_FONT}\{{\w+\}}|\\[A-Za-z]+|[^\W_])")
-STAR = re.compile(r"\^(?:[*∗]|\\ast\b|\{(?:[*∗]|\\ast|\\star)\})")
+STARS = re.compile(r"\^(?:[*∗]{1,2}|\\ast\b|\{(?:[*∗]|\\ast|\\star){1,2}\})")
+PRIME = re.compile(r"\^(?:\\prime\b|\{\s*(?:\\prime|')\s*\})")
+ACCENTED = re.compile(r"\\(?:wide)?(bar|overline|hat|tilde)\s*(?:\{\s*\\?([A-Za-z]+)\s*\}|\\([A-Za-z]+)|([A-Za-z]))")
 
 SIGNS = {
     **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), ("FRACTION", "")),

@@ -78,6 +78,8 @@ def _jumps_on_face(rate: sympy.Expr, face: dict) -> bool:
 
 
 def _is_non_negative(expression: sympy.Expr) -> bool:
+    if expression.is_Add and expression.has(sympy.Piecewise) and all(map(_is_non_negative, expression.args)):
+        return True
     waves = expression.atoms(sympy.sin, sympy.cos)
     between = {wave: (1 - (u := sympy.Dummy(nonnegative=True))) / (1 + u) for wave in waves}
     branches = list(_branches(expression.xreplace(between)))
@@ -132,11 +134,24 @@ def _trials(expression: sympy.Expr, scale: Fraction) -> Iterator[dict[sympy.Symb
         yield {name: chance.choice(marks if name == TIME and marks else [Fraction(0), *sizes]) for name in names}
 
 
+def _overflows(expression: sympy.Expr, numbers: dict) -> bool:
+    """From the inside out, since exp(exp(1e8)) would never be worked out."""
+    exponents = (
+        part.args[-1]
+        for part in sympy.postorder_traversal(expression)
+        if isinstance(part, sympy.Pow | sympy.exp | sympy.sinh | sympy.cosh) and not part.args[-1].is_Rational
+    )
+    floats = {name: value.evalf() for name, value in numbers.items()}
+    return any(abs(complex(exponent.xreplace(floats))) > 1e4 for exponent in exponents)
+
+
 def _value_at(expression: sympy.Expr, point: Mapping[sympy.Symbol, Fraction]) -> float | None:
     numbers = {name: sympy.Rational(value) for name, value in point.items()}
     try:
         if expression.is_rational_function():
             return float(expression.xreplace(numbers))
+        if _overflows(expression, numbers):
+            return None
         # Two precisions must agree, or the sign may be round-off.
         rough, fine = (
             float(expression.xreplace({name: value.evalf(digits) for name, value in numbers.items()}).evalf(digits))

@@ -30,6 +30,8 @@ class Resolver:
         """`helpers` maps each to its arguments. `bodies` is all the text, since a word is read alike everywhere."""
         self.vocabulary = Vocabulary([*states, *helpers], declared)
         self._states, self._helpers, self._rulings = states, helpers, rulings
+        bodies = list(bodies)
+        self.vocabulary.survey(token.units for body in bodies for token in body if token.kind == "WORD")
         self._beside_times = {
             token.text
             for body in bodies
@@ -43,7 +45,7 @@ class Resolver:
     def tree(self, tokens: Sequence[Token], source: Source, arguments: Collection[str] = ()) -> Node:
         self._source, self._arguments = source, arguments
         closing_brackets(tokens, source)
-        named = self._calls(list(self._named(list(self._numbers(tokens)))))
+        named = self._calls(list(self._named(self._primed(list(self._numbers(tokens))))))
         tree = parse(self._with_decimal_commas(named), source)
         self._rule_on_precedence(tree)
         return tree
@@ -84,6 +86,22 @@ class Resolver:
             else:
                 yield token
                 self._rule(token, mark("“{text}” is read as {reading}."), reading=f"{parts[1]}×10^{parts[2]}{parts[3]}")
+
+    def _primed(self, tokens: list[Token]) -> list[Token]:
+        """β' is a name. After a state the prime stays, and is refused as a derivative."""
+        result: list[Token] = []
+        for token in tokens:
+            word = result[-1] if result and token.kind == "PRIME" else token
+            if word.kind == "WORD" and word is not token and self._may_be_primed(word):
+                result[-1] = replace(word, text=f"{word.text}_prime", end=token.end, units=(*word.units, "_", "prime"))
+            else:
+                result.append(token)
+        return result
+
+    def _may_be_primed(self, word: Token) -> bool:
+        return not any(
+            word.text.endswith(name) and name in (word.text, word.units[-1]) for name in self.vocabulary.variables
+        )
 
     def _named(self, tokens: list[Token]) -> Iterator[Token]:
         in_condition: list[bool] = [False]
@@ -149,11 +167,13 @@ class Resolver:
         if split.rival:
             first, second = "*".join(split.names), "*".join(split.rival)
             cause = tr("“{text}” could be {first} or {second}.", text=self._written(token), first=first, second=second)
-            raise EquationError(self._place(token), cause, tr("Write * between the names."))
-        if len(split.names) > 1:
+            raise EquationError(self._place(token), cause, tr("Write * between the names."), first)
+        is_renamed = split.names[0].replace("_", "") == token.text != split.names[0] and not token.text[-1].isdigit()
+        if len(split.names) > 1 or is_renamed:
             plain = token.typeset or any(unit in GREEK for unit in token.units)
             reading = "·".join(map(display_name, split.names))
-            doubtful = not (plain or set(split.names) <= self.vocabulary.variables)
+            is_evident = split.names[-1] in self.vocabulary.variables and set(split.names) <= set(self.vocabulary.known)
+            doubtful = not (plain or is_evident)
             self._rule(token, mark("“{text}” is read as {reading}."), token.text, None, doubtful, reading=reading)
         elif (name := split.names[0]) not in self.vocabulary.known:
             if name[-1] in "23" and name[:-1] in self._states:
@@ -172,11 +192,8 @@ class Resolver:
             ahead = [other.text for other in tokens[index + 1 : index + 4]]
             if ahead[0] != "(" or (before == "FRACTION"):
                 continue
-            if (
-                token.text in self._states
-                or self._helpers.get(token.text)
-                or (ahead == ["(", "t", ")"] and token.text in self._helpers)
-            ):
+            is_helper_now = ahead == ["(", "t", ")"] and token.text in self._helpers
+            if token.text in self._states or self._helpers.get(token.text) or is_helper_now:
                 tokens[index] = token.becoming("CALLEE")
             elif ahead == ["(", "t", ")"] or (ahead == ["(", "t", "-"] and token.text in self._helpers):
                 template = mark("The bracket after {name} is read as a product. For a function, define {name}(t) = ….")

@@ -52,7 +52,7 @@ def _lines(tokens: list[Token]) -> list[list[Token]]:
 def _shape(tokens: list[Token]) -> str:
     """The tokens as text to match patterns against, with no brackets: `\\frac{dS(t)}{dt}` is "dS t dt"."""
     words = ("@" if token.kind == "DOT" else token.text for token in tokens if token.kind not in ("OPEN", "CLOSE"))
-    return " ".join(filter(None, words)).replace("^ '", "'")
+    return " ".join(filter(None, words))
 
 
 def _without_label(line: list[Token], source: Source, rulings: list[Ruling]) -> list[Token]:
@@ -146,9 +146,18 @@ def _separated(row: list[Token]) -> list[list[Token]]:
         between_digits = 0 < index < len(row) - 1 and is_decimal_comma(*row[index - 1 : index + 2])
         if depth <= 0 and token.kind in ("COMMA", "BREAK") and not between_digits:
             parts.append([])
+        elif depth == 0 and _starts_another(row, index) and _has_equals(parts[-1]):
+            parts.append([token])
         else:
             parts[-1].append(token)
     return [part for part in parts if part]
+
+
+def _starts_another(row: list[Token], index: int) -> bool:
+    """A wide space, such as \\quad, before `name =`."""
+    before, token = row[index - 1], row[index]
+    is_apart = before.kind in ("WORD", "NUMBER", "CLOSE") and token.start - before.end > 1
+    return is_apart and [other.kind for other in row[index : index + 2]] == ["WORD", "EQUALS"]
 
 
 def is_decimal_comma(before: Token, comma: Token, after: Token) -> bool:
@@ -202,6 +211,8 @@ def _bad_left_side(written: str, head: Token, source: Source) -> EquationError:
     advice = tr("Write S', dS/dt or dS(t)/dt for a state, or one name for a helper.")
     if "''" in written or "^2" in written:
         advice = tr("Write a second derivative as two equations: x' = v and v' = ….")
+    if re.match(r"w[*^][/'=]?", written + "=") and "^2" not in written:
+        advice = tr("A * is a product. For a starred name, write T^* or T_star everywhere.")
     return EquationError(place, tr("The left side is neither a derivative nor a name."), advice)
 
 

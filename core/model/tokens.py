@@ -85,6 +85,8 @@ class _Scanner:
         start, character = self._at, self._text[self._at]
         if number := self._take(_NUMBER):
             yield Token("NUMBER", number[0].replace("−", "-"), start, self._at)
+        elif self._take(latex_input.PRIME):
+            yield Token("PRIME", "'", start, self._at)
         elif character == "\\":
             yield from self._command()
         elif sign := next(filter(_SIGN_OF.__contains__, (self._text[start : start + 2], character)), None):
@@ -116,7 +118,7 @@ class _Scanner:
             return EquationError(place, cause, tr("A symbol may have been lost in copying or saving. Type it again."))
         return EquationError(place, cause, tr("Remove it, or start a comment with #."))
 
-    def _word(self, start: int, units: list[str]) -> Token:
+    def _word(self, start: int, units: list[str], accent: str = "") -> Token:
         while True:
             if self._text.startswith("_", self._at) and (script := self._latex_subscript()) is not None:
                 units += script
@@ -130,8 +132,9 @@ class _Scanner:
                 break
             units += spelled_units(self._text[self._at : end])
             self._at = end
-        if self._take(latex_input.STAR):
-            units += ["_", "star"]
+        units += ["_", accent] if accent else []
+        if stars := self._take(latex_input.STARS):
+            units += ["_", "star"] * len(re.findall(r"[*∗\\]", stars[0]))
         if len(units) > limits.NAME_LENGTH:
             cause = tr("This name is longer than the limit of {most} characters.", most=limits.NAME_LENGTH)
             raise EquationError(self._source.place(start, self._at), cause)
@@ -169,6 +172,9 @@ class _Scanner:
         elif digits := self._take(latex_input.DIGIT_FRACTION):
             yield Token("FRACTION", "", start, self._at)
             yield from (Token("NUMBER", digit, start, self._at) for digit in digits.groups())
+        elif accented := self._take(latex_input.ACCENTED):
+            letter = next(filter(None, accented.groups()[1:]))
+            yield self._word(start, [latex_input.WORDS.get(letter, letter)], accented[1].replace("overline", "bar"))
         elif upright := self._take(latex_input.UPRIGHT_WORD):
             yield replace(self._word(start, spelled_units(latex_input.script_text(upright[1]))), typeset=False)
         elif (command := self._take(latex_input.COMMAND)) is None:

@@ -27,8 +27,19 @@ class Vocabulary:
         self.known = dict.fromkeys([*variables, *declared])
         self._by_digits = {_digits_joined(name): name for name in self.known}
         self._by_letters = {name.replace("_", ""): name for name in self.known}
+        self._letters: set[str] = set()
+        self._subscripted: set[str] = set()
         # With states Sh and Iv, a PDF's βh has lost its subscript and is no product.
         self._suffixes = {match[1] for name in variables if (match := re.fullmatch(r"[A-Z]_?([a-z])", name))}
+
+    def survey(self, words: Iterable[Units]) -> None:
+        """Learn from the whole text: the letters that it uses as names, and that γII is γ_I·I and no square."""
+        for units in words:
+            if len(units) == 1 or any(unit in GREEK for unit in units):
+                self._letters |= {unit for unit, before in zip(units, ("", *units), strict=False) if before != "_"}
+            for greek, lowered, state in zip(units, units[1:], units[2:], strict=False):
+                if greek in GREEK and lowered == state and state in self.variables and greek not in self.known:
+                    self._subscripted.add(f"{greek}_{lowered}")
 
     def lookup(self, word: str) -> str | None:
         """alpha_1 and alpha1 look the same when typeset, so each stands for the other unless both are known."""
@@ -77,6 +88,8 @@ class Vocabulary:
         pieces = self._pieces(units, endings)
         if is_mathematics:
             return pieces if units[0] != "_" else [word]
+        if len(set(pieces)) == len(word) == 2 and word.islower() and set(pieces) <= self._letters:
+            return pieces
         new = [piece for piece in pieces if piece not in self.known and not _GREEK_NAME.match(piece)]
         small = [piece for piece in new if piece[0].islower()]
         last = pieces[-1]
@@ -113,8 +126,10 @@ class Vocabulary:
             if self.lookup(piece) in self.known or (piece in GREEK and units[0] not in GREEK):
                 size = end
                 break
-        if size < len(units) and units[size] in self._suffixes and "".join(units[:size]) not in self.variables:
-            return size + 1, f"{''.join(units[:size])}_{units[size]}"
+        base, lowered = "".join(units[:size]), "".join(units[size : size + 1])
+        may_have_suffix = (base in GREEK or base.isupper()) and base not in self.variables
+        if f"{base}_{lowered}" in self._subscripted or (may_have_suffix and lowered in self._suffixes):
+            return size + 1, f"{base}_{lowered}"
         while size < len(units) and (units[size].isdigit() or units[size] == "_"):
             size += 1
             if units[size - 1] == "_" and size < len(units):

@@ -121,6 +121,19 @@ def test_subscripts_that_a_pdf_flattened():
     assert model.parameters == ("beta_h", "mu_h", "mu_v")
 
 
+def test_a_doubled_state_is_a_flattened_subscript():
+    model = build_model(project("I' = βcI − cq(δI + γI)I\nR' = γII + δII + q"))
+    assert model.parameters == ("beta", "c", "q", "delta_I", "gamma_I")
+
+
+def test_primes_accents_and_stars_make_names():
+    model = build_model(
+        project(r"\dot{T^*} = \beta' T^{**} + \beta^{\prime} + \tilde{\beta}_{vh} \bar N \quad T^{**} = k")
+    )
+    assert (model.states, model.parameters) == (("T_star",), ("beta_prime", "beta_vh_tilde", "N_bar", "k"))
+    assert model.latex[0].endswith(r"\beta^{\prime} T^{**} + \beta^{\prime} + \tilde{\beta}_{\mathit{vh}} \, \bar{N}")
+
+
 def test_a_declared_function_name_or_keyword():
     low, word = symbol("min"), symbol("or")
     assert rate("min*min(a, 2)", "min") == low * sympy.Min(a, 2)
@@ -245,6 +258,8 @@ def test_jumps_history_and_new_infections():
         ("S' = \\betta S", 1, 6, "\\beta"),
         ("S' = 𝛽𝑆 ?", 1, 9, "lost"),
         ("S'' = -S", 1, 1, "second derivative"),
+        ("dT*/dt = -T*", 1, 1, "T_star"),
+        ("S' = 1\nI' = -2S'", 2, 9, "only on the left"),
         ("t' = 1", 1, 1, "is time"),
         ("S' = 1\nS(0) = 5", 2, 1, "starting value"),
         ("S' = 1\nat t = S: S = 0", 2, 8, "time of a jump"),
@@ -270,7 +285,7 @@ CALLING = "S' = f40(S)\nf0(x) = x\n" + "\n".join(f"f{n + 1}(x) = f{n}(x) + f{n}(
         *(f"S' = {text}" for text in ("9^9^9", "1e999999", "1e-999999", "S^1000", "(S^100)^100", "exp(exp(exp(9)))")),
         *(f"S' = {text}" for text in ("(" * 10_000 + "S" + ")" * 10_000, "-" * 10_000 + "S", "S^" * 5000 + "S")),
         *(f"S' = {text}" for text in ("9" * 5000, "1e300*" * 9000 + "S", "a" * 5000, "S+" * 200_000 + "S")),
-        *(f"S' = {text}" for text in ("exp(1e9*log(9))", "2^(S + 1e200)", "(2S)^(10^200)")),
+        *(f"S' = {text}" for text in ("exp(1e9*log(9))", "2^(S + 1e200)", "(2S)^(10^200)", "exp(floor(1e200/pi))")),
         "\n".join(f"x{n}' = 0" for n in range(201)),
         DOUBLING,
         CALLING,

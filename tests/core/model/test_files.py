@@ -126,6 +126,10 @@ def test_mistakes_are_named(old, new, words):
         loads(FILE.replace(old, new))
 
 
+def test_no_break_spaces_are_spaces():
+    assert loads(FILE.replace(" ", "\xa0")) == loads(FILE)
+
+
 def test_a_lecturers_folder_lists_good_and_bad_files(tmp_path):
     write_project(Project(name="Mine", equations="S' = -S"), tmp_path / "a.ambang")
     (tmp_path / "b.ambang").write_bytes(b"\x89PNG\0\0\0\x01")
