@@ -85,8 +85,11 @@ class _Fitter:
     def lines(self) -> tuple[Line, ...]:
         lines = self._broken(self._latex)
         lead = rf"\text{{{tr('where')}}} \quad "
-        for definition in self._definitions:  # grows while definitions name their own parts
-            lines += self._broken(lead + definition)
+        while self._definitions:  # more come while definitions name their own parts
+            together = [self._definitions.pop(0)]
+            while self._definitions and max(map(self._measure, (together[0], self._definitions[0]))) < self._width / 2:
+                together.append(self._definitions.pop(0))
+            lines += self._broken(lead + r", \quad ".join(together))
             lead = ""
         return tuple(lines)
 

@@ -21,14 +21,12 @@ _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
 _NOTHING = "\N{ZERO WIDTH SPACE}"
 
 
-def omml(latex: str, points: float | None = None) -> str:
-    """One `m:oMath` element, in the size of its paragraph unless `points` is given."""
+def omml(latex: str) -> str:
+    """One `m:oMath` element."""
     try:
         content = _row(list(mathml(latex)))
     except Exception:  # latex2mathml's errors share no base class; the screen also shows the source then
         content = _text(latex)
-    if points:
-        content = content.replace("</w:rPr>", f'<w:sz w:val="{round(2 * points)}"/></w:rPr>')
     return f"<m:oMath {_NAMESPACES}>{content}</m:oMath>"
 
 

@@ -60,6 +60,7 @@ class Built:
     problem: str = ""
     fault: Exception | None = None
     """The bug that stopped it, if that is what did."""
+    finished: bool = True
 
 
 def chosen_sections(project: Project) -> tuple[str, ...]:
@@ -78,13 +79,19 @@ def build_sections(
     """Each is also published as soon as it is ready."""
     progress = progress or Progress()
     shares = dict.fromkeys(names, 0.0)
-    links = {name: Progress(partial(shares.__setitem__, name)) for name in names}
-    finished: queue.SimpleQueue[Built] = queue.SimpleQueue()
+    arrivals: queue.SimpleQueue[Built] = queue.SimpleQueue()
+
+    def pass_on(name: str, early: object) -> None:
+        """A section may publish its first blocks. The coarse results of what it calls are of no use here."""
+        if isinstance(early, tuple) and early and isinstance(early[0], Heading):
+            arrivals.put(Built(name, early, finished=False))
+
+    links = {name: Progress(partial(shares.__setitem__, name), partial(pass_on, name)) for name in names}
 
     def serve(lane: str) -> None:
         with suppress(Cancelled):
             for name in (name for name in names if SECTIONS[name].lane == lane):
-                finished.put(_built(name, project, model, values, links[name]))
+                arrivals.put(_built(name, project, model, values, links[name]))
 
     for lane in dict.fromkeys(SECTIONS[name].lane for name in names):
         work = contextvars.copy_context().run
@@ -93,8 +100,9 @@ def build_sections(
     try:
         while len(results) < len(links):
             with suppress(queue.Empty):
-                built = finished.get(timeout=_POLL_SECONDS)
-                results[built.id], shares[built.id] = built, 1.0
+                built = arrivals.get(timeout=_POLL_SECONDS)
+                if built.finished:
+                    results[built.id], shares[built.id] = built, 1.0
                 progress.publish(built)
             progress.report(sum(shares.values()) / len(shares))
     finally:

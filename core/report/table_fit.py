@@ -10,7 +10,6 @@ from core.report.document import Math, Spans, Table, spans_of
 PADDING = 0.55
 """On each side of a cell."""
 
-_SCALES = (1.0, 0.9, 0.8)
 _BROKEN_FORMULA = 12.0
 _LONGEST_WORD = 14.0
 _SHORT_TEXT = 14
@@ -53,7 +52,11 @@ def rough_text_width(text: str) -> float:
 
 
 def fit_table(
-    table: Table, width: float, text_width: Callable[[str], float] = rough_text_width, math_scale: float = 1.0
+    table: Table,
+    width: float,
+    text_width: Callable[[str], float] = rough_text_width,
+    math_scale: float = 1.0,
+    scales: tuple[float, ...] = (1.0, 0.9, 0.8),
 ) -> tuple[FittedTable, ...]:
     """Wraps text, then takes a smaller font, then breaks formulas, then continues the columns in further tables."""
     lines = [table.header, *table.rows] if table.header else table.rows
@@ -61,7 +64,7 @@ def fit_table(
         _column(tuple(map(spans_of, cells)), text_width, math_scale) for cells in zip_longest(*lines, fillvalue="")
     ]
     fitted = []
-    scale = _scale(columns, width)
+    scale = _scale(columns, width, scales)
     for part in _parts(columns, width / scale) if columns else ():
         widths = _shared(part, width / scale)
         rows = tuple(
@@ -92,13 +95,13 @@ def _total(widths: list[float]) -> float:
     return sum(widths) + 2 * PADDING * len(widths)
 
 
-def _scale(columns: list[_Column], width: float) -> float:
+def _scale(columns: list[_Column], width: float, scales: tuple[float, ...]) -> float:
     """A smaller font is taken only if it spares a break."""
     for widths in ([column.whole for column in columns], [column.least for column in columns]):
-        for scale in _SCALES:
+        for scale in scales:
             if _total(widths) <= width / scale:
                 return scale
-    return _SCALES[1]
+    return scales[len(scales) // 2]
 
 
 def _parts(columns: list[_Column], width: float) -> list[list[_Column]]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from core.i18n import tr
 from core.report.breaking import fit_formula, fit_spans
 from core.report.document import Block, Cell, Document, Formula, Heading, Math, Paragraph, Picture, Table, spans_of
+from core.report.latex_atoms import tokens
 from core.report.table_fit import PADDING, FittedTable, Row, fit_table
 from core.report.tex_text import tex_math, tex_text
 
@@ -15,7 +16,7 @@ _WIDER = 1.13
 _SECTIONS = {1: "section", 2: "subsection"}
 _SIZES = {1.0: "", 0.9: r"\small", 0.8: r"\footnotesize"}
 
-_PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
+_PREAMBLE = r"""\documentclass[11pt,a4paper,fleqn]{article}
 \usepackage[margin=2.5cm]{geometry}
 \IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}
 \usepackage{amsmath,amssymb,array,graphicx,longtable}
@@ -45,8 +46,8 @@ def tex_blocks(blocks: Iterable[Block], picture_file: Callable[[Picture], tuple[
     lines: list[str] = []
     for block in (*blocks, None):
         if isinstance(block, Formula):
-            fitted = fit_formula(block.latex, (_WIDTH - 2.5) / _WIDER)
-            lines += ["&" + r"\qquad " * line.continued + tex_math(line.latex) for line in fitted]
+            fitted = fit_formula(block.latex, (_WIDTH - 3.5) / _WIDER)
+            lines += ["&" + r"\qquad " * line.continued + tex_math(_with_roomy_rows(line.latex)) for line in fitted]
             continue
         if lines:  # formulas belong to the paragraph above them
             display = "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
@@ -61,6 +62,11 @@ def tex_blocks(blocks: Iterable[Block], picture_file: Callable[[Picture], tuple[
         elif block and picture_file:
             parts.append(_picture(block, *picture_file(block)))
     return "\n\n".join(parts) + "\n"
+
+
+def _with_roomy_rows(latex: str) -> str:
+    """Fractions in the rows of a matrix would touch."""
+    return "".join(token + "[0.5em]" * (token == "\\\\") for token in tokens(latex)) if "frac" in latex else latex
 
 
 def _line(text: str) -> str:
@@ -84,7 +90,7 @@ def _picture(picture: Picture, file: str, width: float) -> str:
 
 
 def _tables(table: Table, long: bool) -> list[str]:
-    parts = fit_table(table, _WIDTH - 1.5, math_scale=_WIDER)
+    parts = fit_table(table, _WIDTH - 2.5, math_scale=_WIDER + 0.02)
     captions = [rf"\caption{{{_line(table.caption)}}}" if table.caption else ""] + [""] * len(parts)
     return [(_long_table if long else _floating_table)(*pair) for pair in zip(parts, captions, strict=False)]
 
@@ -96,7 +102,7 @@ def _row(row: Row) -> str:
 
 def _columns(table: FittedTable) -> str:
     return "".join(
-        rf">{{\{'centering' if centred else 'raggedright'}}}p{{{width:.1f}em}}"
+        rf">{{\{'centering' if centred else 'raggedright'}}}p{{{width + 0.2:.1f}em}}"
         for width, centred in zip(table.widths, table.centred, strict=True)
     )
 

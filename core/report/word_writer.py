@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -16,6 +17,7 @@ from core import __version__
 from core.jobs import Progress
 from core.report.breaking import INDENT, fit_formula, fit_spans
 from core.report.document import (
+    Cell,
     Document,
     Formula,
     Heading,
@@ -28,14 +30,15 @@ from core.report.document import (
     label_of,
 )
 from core.report.omml import omml
-from core.report.plain_text import printable
+from core.report.plain_text import number_text, printable
 from core.report.table_fit import PADDING, FittedTable, fit_table
 
 _POINTS = 11
 _WIDTH = 41.2
 """Of the text, in em: 16 cm at 11 pt."""
-_WIDER = 1.25
+_WIDER = 1.3
 """Word's and LibreOffice's formulas against the font in which they are measured."""
+_WIDER_IN_CELL = 1.42
 _LOCALES = {"en": "en-GB", "id": "id-ID"}
 _SIZES = {"Normal": _POINTS, "Title": 19, "Heading 1": 15, "Heading 2": 12.5, "Heading 3": _POINTS, "Caption": 10}
 
@@ -57,7 +60,8 @@ def word_bytes(document: Document, png_of: Callable[[Picture], tuple[bytes, floa
             _add_formula(word, block.latex)
         elif isinstance(block, Table):
             _add_caption(word, block)
-            for part in fit_table(block, _WIDTH, math_scale=_WIDER):
+            # LibreOffice sets every formula at 12 pt, and clips it in a narrower cell.
+            for part in fit_table(_with_plain_numbers(block), _WIDTH, math_scale=_WIDER_IN_CELL, scales=(1.0,)):
                 _add_table(word, part)
         else:
             _add_picture(word, block, *png_of(block))
@@ -92,12 +96,10 @@ def _blank(document: Document) -> Any:
     return word
 
 
-def _fill(paragraph: Any, spans: Spans, points: float | None = None) -> None:
+def _fill(paragraph: Any, spans: Spans) -> None:
     for span in spans:
         if isinstance(span, Math):
-            paragraph._p.append(parse_xml(omml(span.latex, points)))
-        elif points:
-            paragraph.add_run(printable(span)).font.size = Pt(points)
+            paragraph._p.append(parse_xml(omml(span.latex)))
         else:
             paragraph.add_run(printable(span))
 
@@ -140,10 +142,17 @@ def _add_picture(word: Any, picture: Picture, png: bytes, width: float) -> None:
     _add_caption(word, picture)
 
 
+def _with_plain_numbers(table: Table) -> Table:
+    def plain(cell: Cell) -> Cell:
+        number = number_text(cell)
+        return number.replace("-", "−") if number and "e" not in number else cell
+
+    return replace(table, rows=tuple(tuple(map(plain, row)) for row in table.rows))
+
+
 def _add_table(word: Any, fitted: FittedTable) -> None:
     rows = [fitted.header, *fitted.rows] if fitted.header else list(fitted.rows)
-    points = round(2 * _POINTS * fitted.scale) / 2
-    widths = [Pt((width + 2 * PADDING) * _POINTS * fitted.scale) for width in fitted.widths]
+    widths = [Pt((width + 2 * PADDING) * _POINTS) for width in fitted.widths]
     table = word.add_table(len(rows), len(widths), "Table Grid")
     table.alignment, table.autofit = WD_TABLE_ALIGNMENT.CENTER, False
     for column, width in zip(table.columns, widths, strict=True):
@@ -159,9 +168,5 @@ def _add_table(word: Any, fitted: FittedTable) -> None:
             paragraph.paragraph_format.space_before = paragraph.paragraph_format.space_after = Pt(2)
             paragraph.paragraph_format.keep_with_next = place < len(rows) - 1 and (place == 0 or len(rows) <= 9)
             # A formula with nothing beside it would be set as a display, centred and at full height.
-            _fill(
-                paragraph,
-                (*spans, "\N{ZERO WIDTH SPACE}") if spans and isinstance(spans[-1], Math) else spans,
-                None if fitted.scale == 1 else points,
-            )
+            _fill(paragraph, (*spans, "\N{ZERO WIDTH SPACE}") if spans and isinstance(spans[-1], Math) else spans)
     word.add_paragraph().paragraph_format.space_after = Pt(0)

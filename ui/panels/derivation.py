@@ -70,7 +70,7 @@ class DerivationPanel(Panel):
             action.setChecked(action.data() in chosen)
         self._show()
         if session.model is not None and session.values is not None:
-            missing = [name for name in chosen if name not in self._current]
+            missing = [name for name in chosen if name not in self._current or not self._built[name].finished]
             self.task.start(partial(build_sections, session.project, session.model, session.values, missing))
 
     def outdate(self) -> None:
@@ -102,6 +102,9 @@ class DerivationPanel(Panel):
         self.request_refresh()
 
     def _take(self, built: Built) -> None:
+        old = self._built.get(built.id)
+        if old and not built.finished and len(old.blocks) > len(built.blocks):
+            return  # the page would shrink, only to grow again
         self._built[built.id] = built
         self._current.add(built.id)
         if built.fault:

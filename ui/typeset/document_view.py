@@ -219,7 +219,7 @@ class DocumentView(QAbstractScrollArea):
         for strip in self._page.laid[index].strips:
             for item in strip.items:
                 if isinstance(item, Symbols) and item.rect.adjusted(-3, -4, 3, 4).contains(point):
-                    return item.latex
+                    return item.whole or item.latex
             point -= QPointF(0, strip.height)
         return None
 

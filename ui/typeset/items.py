@@ -25,6 +25,8 @@ class Symbols:
     formula: Typeset
     px: float
     latex: str
+    whole: str = ""
+    """The formula of which this is one line."""
 
     @property
     def rect(self) -> QRectF:

@@ -91,7 +91,7 @@ class Layout:
         strips = []
         for indent, row in zip(indents, rows, strict=True):
             above, below = max(-row.rect.top(), 0.75 * px) + 0.2 * px, max(row.rect.bottom(), 0.25 * px) + 0.2 * px
-            strips.append(Strip(above + below, (replace(row, x=left + indent, y=above, latex=latex),)))
+            strips.append(Strip(above + below, (replace(row, x=left + indent, y=above, whole=latex),)))
         return strips
 
     def _lines(self, spans: Spans, font: QFont, width: float, centred: bool = False) -> list[Strip]:

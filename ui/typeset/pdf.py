@@ -1,9 +1,10 @@
 """The document as a PDF, with no TeX: the screen's layout, cut into A4 pages."""
 
+import re
 from functools import cache
 from importlib.util import find_spec
-from itertools import groupby
 from pathlib import Path
+from unicodedata import normalize
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPageSize, QPainter, QPdfWriter
@@ -12,7 +13,7 @@ from core import __version__
 from core.jobs import Progress
 from core.report.document import Block, Document, Formula, Heading, Paragraph, Picture, Table
 from core.report.figure import Figure
-from core.report.plain_text import printable
+from core.report.plain_text import formula_text, printable
 from core.report.style import CM_PER_INCH, Style
 from ui.plots.paint import paint_figure
 from ui.plots.text import bundled_family, print_font
@@ -116,19 +117,16 @@ def _paint_strip(painter: QPainter, strip: Strip, y: float, font: QFont, style: 
 
 
 def _paint_unseen_text(painter: QPainter, item: Symbols, font: QFont) -> None:
-    """Formulas are outlines; the same characters lie over them, so that they can be selected and searched."""
+    """A formula is outlines; its one-line form lies over it, so that it can be selected, copied and searched."""
+    # Qt's PDF cannot name characters beyond U+FFFF, such as most script letters.
+    text = re.sub("[\U00010000-\U0001ffff]", lambda far: normalize("NFKC", far[0]), formula_text(item.latex))
+    painter.save()
     painter.setPen(QColor(0, 0, 0, 0))
-    font = QFont(font)
-    for (y, size), run in groupby(item.formula.glyphs, lambda glyph: (glyph.y, glyph.size)):
-        glyphs = list(run)
-        text = "".join(glyph.character for glyph in glyphs)
-        font.setPixelSize(max(round(size * item.px), 1))
-        metrics = QFontMetricsF(font)
-        slack = (glyphs[-1].x - glyphs[0].x) * item.px - metrics.horizontalAdvance(text[:-1])
-        spaced = QFont(font)
-        spaced.setLetterSpacing(QFont.SpacingType.AbsoluteSpacing, slack / max(len(text) - 1, 1))
-        painter.setFont(spaced)
-        painter.drawText(QPointF(item.x + glyphs[0].x * item.px, item.y + y * item.px), text)
+    painter.setFont(font)
+    painter.translate(item.x, item.y)
+    painter.scale(max(item.rect.width(), 1) / max(QFontMetricsF(font).horizontalAdvance(text), 1), 1)
+    painter.drawText(QPointF(), text)
+    painter.restore()
 
 
 def _body_font() -> QFont:

@@ -1,0 +1,1 @@
+"""Teaching: lessons, and the checking of a student's answers."""

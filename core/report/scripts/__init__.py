@@ -1,0 +1,1 @@
+"""Stand-alone Python and MATLAB scripts that repeat a simulation."""

@@ -1,0 +1,1 @@
+"""Lessons, practice mode and help."""
