@@ -1,13 +1,13 @@
 """A plane through the state space of a model, and the flow in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.analysis.conservation import conserved_totals
+from core.analysis.conservation import Total, conserved_totals
 from core.analysis.results import Analysis, Equilibrium
 from core.model.model import Model, symbol
 from core.model.project import Values
@@ -32,6 +32,8 @@ class Plane:
     """States that keep their value in `origin`, and on which the picture depends."""
     matter: tuple[int, ...]
     """States that enter the rates of the axes."""
+    confined: bool
+    """A conserved total holds only the axes, so each trajectory stays on a line of its own."""
 
     def states(self, x: ArrayLike, y: ArrayLike) -> Array:
         return self.origin + np.multiply.outer(x, self.across) + np.multiply.outer(y, self.up)
@@ -61,7 +63,8 @@ def plane_through(
     origin[list(indices)] = 0
     directions = np.zeros((2, len(origin)))
     directions[range(len(indices)), indices] = 1
-    solved = _solved_totals(model, values, indices, matter)
+    totals = () if model.jumps else [total for total in conserved_totals(model, values, time) if not total.in_transit]
+    solved = _solved_totals(totals, indices, matter)
     depends = set(matter)
     for pivot, row in solved.items():
         weights = np.array(row, dtype=float)
@@ -70,20 +73,32 @@ def plane_through(
         depends |= set(np.flatnonzero(weights).tolist()) if pivot in matter else set()
     held = tuple(sorted(depends - {*indices, *solved}))
     floats = {name: float(value) for name, value in values.items()}
-    return Plane(model, floats, time, indices, origin, directions[0], directions[1], tuple(solved), held, matter)
+    return Plane(
+        model,
+        floats,
+        time,
+        indices,
+        origin,
+        directions[0],
+        directions[1],
+        tuple(solved),
+        held,
+        matter,
+        len(solved) < len(totals),
+    )
 
 
 def _solved_totals(
-    model: Model, values: Values, axes: tuple[int, ...], matter: tuple[int, ...]
+    totals: Sequence[Total], axes: tuple[int, ...], matter: tuple[int, ...]
 ) -> dict[int, list[Fraction]]:
     """Each total solved for a state off the axes, which no other total then holds."""
     solved: dict[int, list[Fraction]] = {}
-    for total in () if model.jumps else conserved_totals(model, values):
+    for total in totals:
         row = list(total.weights)
         for pivot, other in solved.items():
             row = [a - row[pivot] * b for a, b in zip(row, other, strict=True)]
         free = [index for index, weight in enumerate(row) if weight and index not in axes]
-        if free and not total.in_transit:
+        if free:
             # A state that the picture does not depend on can take up the rest without changing it.
             pivot = max(free, key=lambda index: (index not in matter, index))
             row = [weight / row[pivot] for weight in row]

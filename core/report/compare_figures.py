@@ -64,7 +64,8 @@ def varied_label(name: str, model: Model) -> str:
 
 
 def family(project: Project, model: Model, values: Values, choices: Choices, progress: Progress) -> list[Member]:
-    cases, members = list(_cases(project, model, values, choices)), []
+    cases = list(_cases(project, model, values, choices))
+    members: list[Member] = []
     for label, text, changed, solver in cases:
         progress.report(len(members) / len(cases))
         try:

@@ -232,6 +232,8 @@ def _notes(plane: Plane, anchor: Equilibrium | None, analysis: Analysis | None) 
         yield tr("A conserved total gives {states}.", states=_listing([name_label(model.states[i]) for i in derived]))
     if len(model.states) > 2 and not plane.held and not derived:
         yield tr("The other states do not enter these two rates.")
+    if plane.confined:
+        yield tr("The total is conserved. The marked equilibria are those of the starting total.")
     if model.lags:
         yield tr(
             "Arrows and nullclines take delayed states as present ones; trajectories and stability keep the delay."

@@ -70,7 +70,10 @@ class ExportDialog(QDialog):
         for task in (self._previewing, self._saving):
             task.failed.connect(self._show_failure)
         body = QHBoxLayout()
-        body.addLayout(self._make_form())
+        controls = QVBoxLayout()
+        controls.addLayout(self._make_form())
+        controls.addStretch()
+        body.addLayout(controls)
         body.addWidget(self.preview, 1)
         column = QVBoxLayout(self)
         column.addLayout(body, 1)

@@ -50,7 +50,9 @@ class LegendBar(QScrollArea):
 
     toggled = Signal(str, bool)
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, after: QWidget) -> None:
+        """The keyboard reaches the entries next after `after`."""
+        self._after = after
         self._look: Look | None = None
         self.buttons: list[LegendButton] = []
         super().__init__(parent)
@@ -80,7 +82,7 @@ class LegendBar(QScrollArea):
             self.buttons.pop().deleteLater()
         while len(self.buttons) < len(entries):
             button = LegendButton(self, self._sheet)
-            QWidget.setTabOrder(self.buttons[-1] if self.buttons else self.nextInFocusChain(), button)
+            QWidget.setTabOrder(self.buttons[-1] if self.buttons else self._after, button)
             self.buttons.append(button)
             button.show()
         for button, (label, layers) in zip(self.buttons, entries.items(), strict=True):

@@ -18,7 +18,10 @@ class Player(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.button = QPushButton(tr("Play"), self)
-        self.slider = QSlider(Qt.Orientation.Horizontal, self, maximum=_STEPS, singleStep=5, pageStep=100)
+        self.slider = QSlider(Qt.Orientation.Horizontal, self)
+        self.slider.setMaximum(_STEPS)
+        self.slider.setSingleStep(_STEPS // 200)
+        self.slider.setPageStep(_STEPS // 10)
         self.slider.setAccessibleName(tr("Time t"))
         self.slider.setValue(_STEPS)
         self._time = QLabel(self)

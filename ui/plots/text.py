@@ -28,7 +28,7 @@ def print_font() -> QFont:
     font = QFont(bundled_family())
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     for ligature in ("liga", "clig"):  # an "fi" in a PDF must be found by searching for f and i
-        font.setFeature(QFont.Tag(ligature), 0)  # type: ignore[arg-type]
+        font.setFeature(QFont.Tag(ligature), 0)
     return font
 
 

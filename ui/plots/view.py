@@ -35,7 +35,7 @@ class FigureView(QWidget):
         self._reset = self._tool(tr("Reset zoom"))
         self._more = self._tool(tr("Export"))
         self.canvas = Canvas(self)
-        self.legend = LegendBar(self)
+        self.legend = LegendBar(self, after=self.canvas)
         self.notice = Notice(parent=self)
         self._typesetting = Task(self, "typeset-diagram")
         self._exporting = Task(self, "export", preempt=False)
@@ -116,7 +116,8 @@ class FigureView(QWidget):
             super().keyPressEvent(event)
 
     def _tool(self, text: str) -> QToolButton:
-        button = QToolButton(self, autoRaise=True, text=text)
+        button = QToolButton(self, autoRaise=True)
+        button.setText(text)
         button.setAccessibleName(text)
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         return button
