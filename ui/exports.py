@@ -27,9 +27,9 @@ def copy_plot(window: Window) -> None:
 
 
 def export_all(window: Window) -> None:
-    from ui.plots.export_all import ask_export_all
+    from ui.plots.export_all import export_all
 
-    ask_export_all(window.session, window)
+    export_all(window.session, window)
 
 
 def write_report(window: Window) -> None:

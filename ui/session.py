@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -104,7 +103,7 @@ class Session(QObject):
         return self._analysing.busy
 
     @property
-    def frozen_at(self) -> Fraction:
+    def frozen_at(self) -> float:
         """The time at which a time-dependent model is analysed."""
         return self.project.frozen_at
 
@@ -319,7 +318,7 @@ def _simulate(model: Model, values: Values, solver: Solver, progress: Progress) 
     return values, simulate(model, values, solver, progress=progress)
 
 
-def _analyse(model: Model, values: Values, frozen_at: Fraction, progress: Progress) -> tuple[Values, Analysis]:
+def _analyse(model: Model, values: Values, frozen_at: float, progress: Progress) -> tuple[Values, Analysis]:
     from core.analysis.analyze import analyze
 
-    return values, analyze(model, values, progress, frozen_at=frozen_at)
+    return values, analyze(model, values, progress, frozen_at=exact(frozen_at), judge_infeasible=True)

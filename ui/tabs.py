@@ -60,6 +60,11 @@ class Tabs(QWidget):
     def show_tab(self, key: str) -> None:
         self.session.set_settings(VIEW, {"tab": key})
 
+    def open_now(self, key: str) -> Panel | None:
+        self.show_tab(key)
+        self._make_panel()
+        return self.panel
+
     def step(self, by: int) -> None:
         keys = list(PANELS)
         self.show_tab(keys[(keys.index(self.current) + by) % len(keys)])
@@ -116,7 +121,7 @@ class Tabs(QWidget):
 
     def _make_panel(self) -> None:
         key = self.current
-        if key not in self.panels:
+        if key not in self.panels and key not in self._broken:
             try:
                 panel = getattr(import_module(f"ui.panels.{key}"), f"{key.title()}Panel")(self.session)
             except Exception as error:

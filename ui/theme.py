@@ -17,7 +17,7 @@ PROJECTOR_SCALE = 1.35
 _TEXT = ("#1c2128", "#e6e9ed")
 _DISABLED = ("#868e96", "#8b939c")
 _TONES = {
-    "info": ("#565f6a", "#aab2bc"),
+    "info": ("#565f6a", "#b6bec8"),
     "good": ("#00694c", "#56d6ae"),
     "warning": ("#855400", "#f2c05c"),
     "error": ("#b3360b", "#ff9e7a"),
@@ -25,23 +25,23 @@ _TONES = {
 
 _Role = QPalette.ColorRole
 _ROLES = {
-    _Role.Window: ("#f3f4f6", "#272b30"),
+    _Role.Window: ("#f3f4f6", "#343941"),
     _Role.WindowText: _TEXT,
-    _Role.Base: ("#ffffff", "#1b1e22"),
+    _Role.Base: ("#ffffff", "#16181c"),
     _Role.AlternateBase: ("#f3f5f8", "#24282d"),
     _Role.Text: _TEXT,
-    _Role.Button: ("#f3f4f6", "#363b42"),
+    _Role.Button: ("#f3f4f6", "#454b55"),
     _Role.ButtonText: _TEXT,
-    _Role.Light: ("#ffffff", "#4a5058"),
-    _Role.Midlight: ("#e3e6ea", "#3a3f46"),
-    _Role.Mid: ("#c5cad1", "#50565e"),
+    _Role.Light: ("#ffffff", "#59606b"),
+    _Role.Midlight: ("#e3e6ea", "#454b55"),
+    _Role.Mid: ("#c5cad1", "#626a75"),
     _Role.Dark: ("#9aa1aa", "#15171a"),
     _Role.Highlight: ("#0b6cad", "#2f7fc1"),
     _Role.Accent: ("#0b6cad", "#2f7fc1"),
     _Role.HighlightedText: ("#ffffff", "#ffffff"),
     _Role.PlaceholderText: _TONES["info"],
     _Role.Link: ("#0b6cad", "#74bdf2"),
-    _Role.ToolTipBase: ("#ffffff", "#363b42"),
+    _Role.ToolTipBase: ("#ffffff", "#454b55"),
     _Role.ToolTipText: _TEXT,
 }
 
@@ -80,7 +80,8 @@ def apply_text_size(projector: bool) -> None:
     font = QFont(_system_font())
     if projector:
         font.setPointSizeF(font.pointSizeF() * PROJECTOR_SCALE)
-    QApplication.setFont(font)
+    if font != QApplication.font():
+        QApplication.setFont(font)
 
 
 @cache

@@ -208,7 +208,7 @@ class Window(QMainWindow):
         if path := _dropped_file(event.mimeData()):
             event.setDropAction(Qt.DropAction.CopyAction)  # a move would have the file manager delete it
             event.accept()
-            self.workspace.open_file(path)
+            self._open_dropped(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.workspace.leave():
@@ -225,6 +225,15 @@ class Window(QMainWindow):
         self.setMenuBar(self.menus)
         self.inputs.model_button.clicked.connect(self.pick_model)
         self._show_title()
+
+    def _open_dropped(self, path: Path) -> None:
+        """A table is data to fit, not a model."""
+        from core.data.source import SUFFIXES
+
+        if path.suffix.lower() not in SUFFIXES:
+            self.workspace.open_file(path)
+        elif open_table := getattr(self.tabs.open_now("fit"), "open_table", None):
+            open_table(path)
 
     def _fit_screen(self) -> None:
         room = self.screen().availableGeometry()

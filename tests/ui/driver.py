@@ -2,12 +2,14 @@
 
 import time
 
-from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtCore import QCoreApplication, QEvent, Qt
+from PySide6.QtTest import QTest
 
 from core.model.library import built_in_ids, open_project
 from core.model.project import Project
+from ui.languages import speak
 from ui.tasks import close_tasks
-from ui.theme import apply_theme
+from ui.theme import apply_text_size, apply_theme
 from ui.window import Window
 from ui.work.workspace import Origin
 
@@ -22,6 +24,12 @@ def wait_until(condition, seconds=180):
             return
         assert time.monotonic() < deadline, "the window never got there"
         time.sleep(0.002)
+
+
+def type_into(field, text):
+    field.selectAll()
+    QTest.keyClicks(field, text)
+    QTest.keyClick(field, Qt.Key.Key_Return)
 
 
 class Driver(Window):
@@ -47,8 +55,19 @@ class Driver(Window):
         self.wait_idle()
         return self.tabs.panels[key]
 
+    def drag(self, name, by):
+        """Move a slider by so many of its thousand positions, in several moves, and let go."""
+        slider = self.inputs.form.rows[name].slider
+        start = slider.value()
+        by = by if slider.minimum() < start + by < slider.maximum() else -by
+        slider.setSliderDown(True)
+        for quarter in range(1, 5):
+            slider.setSliderPosition(start + by * quarter // 4)
+        slider.setSliderDown(False)
+        self.wait_idle()
+
     def wait_idle(self, seconds=180):
-        for _ in range(2):  # an answer may start more work from a timer
+        for _ in range(12):  # an answer may start more work from a timer, and nested layouts settle one a turn
             wait_until(lambda: self.idle, seconds)
 
     def finish(self):
@@ -56,5 +75,7 @@ class Driver(Window):
         self.workspace.close()
         close_tasks(self, 30)
         self.hide()
+        speak("en")
+        apply_text_size(projector=False)
         self.deleteLater()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -37,7 +37,7 @@ class Picker(QFrame):
         self.search.setAccessibleName(self.search.placeholderText())
         self.models = _list(tr("Models"))
         self.scenarios = _list(tr("Scenarios"))
-        self.scenarios.setAlternatingRowColors(True)
+        self.scenarios.setSpacing(4)
         self._title, self.description, self._citation = PlainLabel(), Notice(), Notice()
         self._title.setFont(bold())
         self._heading = PlainLabel(tr("Scenarios"))
@@ -50,7 +50,7 @@ class Picker(QFrame):
         grid.addWidget(self.search, 0, 0, 1, 2)
         grid.addWidget(self.models, 1, 0)
         grid.addWidget(details, 1, 1)
-        grid.setColumnStretch(0, 4)
+        grid.setColumnStretch(0, 5)
         grid.setColumnStretch(1, 5)
         self.search.textChanged.connect(self._list_models)
         self.models.currentItemChanged.connect(self._describe)
@@ -63,7 +63,7 @@ class Picker(QFrame):
     def show_below(self, anchor: QWidget) -> None:
         corner, room = anchor.mapToGlobal(QPoint(0, anchor.height())), anchor.screen().availableGeometry()
         line = self.fontMetrics().height()
-        self.resize(min(46 * line, room.width()), max(min(38 * line, room.bottom() - corner.y() - 8), 15 * line))
+        self.resize(min(58 * line, room.width()), max(min(44 * line, room.bottom() - corner.y() - 8), 15 * line))
         self.move(max(room.left(), min(corner.x(), room.right() - self.width())), corner.y())
         self.show()
         self.search.setFocus()
@@ -107,7 +107,7 @@ class Picker(QFrame):
             heading.setForeground(self.palette().link())
             for place in places:
                 entry = self._entries[place]
-                items[place] = QListWidgetItem("   " + "⚠ " * bool(entry.problem) + _title(entry), self.models)
+                items[place] = QListWidgetItem("⚠ " * bool(entry.problem) + _title(entry), self.models)
                 items[place].setData(_PLACE, place)
         if items:
             self.models.setCurrentItem(items[max(items, key=lambda place: self._fit(self._entries[place], words))])
@@ -131,7 +131,7 @@ class Picker(QFrame):
         self.scenarios.clear()
         for name, scenario in project.scenarios.items() if project else ():
             about = "" if self._practice or project is None else project.localized(scenario.description)
-            item = QListWidgetItem(f"{name}: {about}" if about else name, self.scenarios)
+            item = QListWidgetItem(f"▸ {name}\n{about}" if about else f"▸ {name}", self.scenarios)
             item.setData(_PLACE, name)
         self._heading.setVisible(self.scenarios.count() > 0)
         self.scenarios.setVisible(self.scenarios.count() > 0)

@@ -71,7 +71,7 @@ class QuantityRow(QWidget):
         self.slider.setPageStep(POSITIONS // 10)
         self.slider.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.slider.setAccessibleName(tr("Slider of {name}", name=symbol))
-        self.field = NumberField(tr("Value of {name}", name=symbol), characters=9)
+        self.field = NumberField(tr("Value of {name}", name=symbol), characters=8)
         self.field.setPlaceholderText(tr("value?"))
         self.reset = small_button("↺", tr("Reset {name}", name=symbol))
         self.more = small_button("⋯", tr("Range and meaning of {name}", name=symbol))

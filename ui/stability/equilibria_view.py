@@ -11,7 +11,8 @@ from core.model.names import display_name
 from ui.session import Session
 from ui.stability import wording
 from ui.stability.routh_view import RootsPlane, RouthView
-from ui.widgets.notice import Notice, PlainLabel
+from ui.widgets.live_label import LiveLabel
+from ui.widgets.notice import Notice
 from ui.widgets.section import Section, stack
 from ui.widgets.text_table import TextTable
 
@@ -28,11 +29,11 @@ class EquilibriaView(QWidget):
         self.list = TextTable(tr("Equilibria"), align_right=False)
         self.list.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.list.setShowGrid(False)
-        self.point = PlainLabel()
+        self.point = LiveLabel()
         self.reason = Notice()
         self.routh = RouthView("λ", r"\lambda")
-        self.eigenvalues = PlainLabel()
-        self.delay_roots = PlainLabel()
+        self.eigenvalues = LiveLabel()
+        self.delay_roots = LiveLabel()
         self.plane = RootsPlane()
         self.jacobian = TextTable(tr("Jacobian"))
         self._spectrum = Section(tr("Eigenvalues"), self.eigenvalues, self.delay_roots, self.plane)
@@ -51,7 +52,9 @@ class EquilibriaView(QWidget):
             seen[group] += 1
             self._listed[group if seen[group] == 1 else f"{group}-{seen[group]}"] = one
             name = names[group] + (f" {seen[group]}" if totals[group] > 1 else "")
-            rows.append([name, wording.verdict_text(one.stability), _telling_coordinate(one, analysis)])
+            unjudged = group == "infeasible" and one.routh is None
+            verdict = tr("not judged") if unjudged else wording.verdict_text(one.stability)
+            rows.append([name, verdict, _telling_coordinate(one, analysis)])
         tones = {
             (row, 1): "info" if group == "infeasible" else wording.VERDICT_TONES[one.stability]
             for row, (group, one) in enumerate(groups)

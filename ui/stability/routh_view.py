@@ -14,6 +14,7 @@ from core.report.document import Block, Table
 from core.report.routh_blocks import cell_text, count_text, explain_cell, roots_figure, routh_block, sign_text
 from ui.stability import wording
 from ui.theme import Tone
+from ui.widgets.live_label import LiveLabel
 from ui.widgets.notice import Notice, PlainLabel, tooltip
 from ui.widgets.section import Section, stack
 from ui.widgets.text_table import TextTable
@@ -30,7 +31,7 @@ class RouthView(QWidget):
         super().__init__()
         self.routh: RouthTable | None = None
         self._variable, self._latex_variable = variable, latex_variable
-        self.polynomial = PlainLabel()
+        self.polynomial = LiveLabel()
         self.table = TextTable(tr("Routh table"), self._as_block)
         self.table.setToolTip(tooltip(tr("Choose a cell to see how it was computed.")))
         self.count = PlainLabel()

@@ -17,6 +17,7 @@ from ui.session import Session
 from ui.stability import wording
 from ui.tasks import Task
 from ui.typeset.formula import FormulaLabel
+from ui.widgets.live_label import LiveLabel
 from ui.widgets.notice import Notice, PlainLabel
 from ui.widgets.section import Section, bold, stack
 
@@ -32,8 +33,8 @@ class ThresholdView(QWidget):
         super().__init__()
         self.session = session
         self._asked: Threshold | None = None
-        self.value = PlainLabel()
-        self.value.setAccessibleName(tr("Basic reproduction number"))
+        self.value = LiveLabel()
+        self.value.setToolTip(tr("Basic reproduction number"))
         self.formula = FormulaLabel()
         self.formula.setAccessibleName(tr("Formula of R₀"))
         self.no_formula = Notice()

@@ -1,16 +1,19 @@
 """Tabs that wrap onto a second line, so that none is ever cut short or scrolled out of sight."""
 
-from PySide6.QtCore import QRect, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QRect, QSize, Qt, Signal
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractButton, QButtonGroup, QWidget
 
 from ui.widgets.flow_layout import FlowLayout
 from ui.widgets.notice import tooltip
 
+_SCALES = (1, 0.92)
 _STEPS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Up: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Down: 1}
 
 
 class _Tab(QAbstractButton):
+    padding = 0
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in _STEPS:
             event.ignore()
@@ -19,7 +22,7 @@ class _Tab(QAbstractButton):
 
     def sizeHint(self) -> QSize:
         metrics = self.fontMetrics()
-        return QSize(metrics.horizontalAdvance(self.text()) + metrics.height() * 3 // 4, metrics.height() + 12)
+        return QSize(metrics.horizontalAdvance(self.text()) + self.padding, metrics.height() + 12)
 
     def paintEvent(self, _event: QPaintEvent) -> None:
         palette, area = self.palette(), self.rect()
@@ -73,6 +76,30 @@ class TabStrip(QWidget):
         tab = self._group.button((self._group.checkedId() + step) % len(self.buttons))
         tab.setFocus()
         tab.click()
+
+    def resizeEvent(self, _event: QResizeEvent) -> None:
+        self._fit()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._fit()
+
+    def _fit(self) -> None:
+        """One line if tighter or slightly smaller tabs allow it, and otherwise roomy ones on several."""
+        line = self.fontMetrics().height()
+        font, padding = self.font(), line
+        for scale in _SCALES:
+            smaller = self.font()
+            smaller.setPointSizeF(smaller.pointSizeF() * scale)
+            texts = sum(QFontMetrics(smaller).horizontalAdvance(tab.text()) for tab in self.buttons.values())
+            spare = (self.width() - texts) // max(len(self.buttons), 1)
+            if spare >= 0.6 * line:
+                font, padding = smaller, min(spare, 3 * line // 2)
+                break
+        for tab in self.findChildren(_Tab):
+            tab.padding = padding
+            tab.setFont(font)
+            tab.updateGeometry()
 
     def paintEvent(self, _event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -103,7 +103,7 @@ class Workspace(QObject):
 
     def open_listed(self, model_id: str, scenario: str | None = None, afresh: bool = False) -> bool:
         """Open a model from the picker as it was left in this run; `afresh` resets it, in a step that can be undone."""
-        if model_id != self.origin.shelf or (afresh and self.unsaved):
+        if model_id != self.origin.shelf or self.unsaved:
             try:
                 pristine = open_project(model_id)
             except InputError as error:
