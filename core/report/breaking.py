@@ -105,14 +105,17 @@ class _Fitter:
         room = self._width - INDENT - 1.5  # an operator comes first
         parts = [narrow for atom in atoms(latex) for narrow in self._narrowed(atom, room)]
         rows: list[list[str]] = []
-        used = 0.0
+        used = lead = 0.0
         for chunk in self._chunks(parts, 0):
             size = self._measure(_continuing(chunk) if rows else "".join(chunk))
+            if rows and 0.85 * self._width < used + size <= self._width:  # the sum lacks the spaces between chunks
+                used = self._measure("".join(rows[-1] + chunk)) - size + lead
             if rows and used + size <= self._width:
                 rows[-1] += chunk
                 used += size
             else:
-                used = size + (INDENT + _is_factor(rows[-1], chunk) * 1.3 if rows else 0)
+                lead = INDENT + (1.3 if _is_factor(rows[-1], chunk) else 0.5) if rows else 0.0
+                used = size + lead
                 rows.append(list(chunk))
         return [Line("".join(rows[0]).strip())] + [
             Line(_continuing([r"\times "] * _is_factor(above, row) + row), True) for above, row in pairwise(rows)

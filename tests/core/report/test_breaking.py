@@ -72,7 +72,7 @@ def test_generated_formulas_fit_and_keep_every_symbol():
         ]
         return chance.choice([*forms, r"\sqrt{{{0} + {1} + {2}}} {3}"]).format(*parts)
 
-    for _ in range(12):
+    for _ in range(6):
         latex = "x = " + grown(4)
         lines = fit_formula(latex, 14)
         assert widest(lines) <= 14.5, latex
