@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.analysis.conservation import Total, conserved_totals
+from core.analysis.infection import infection_of
 from core.analysis.results import Analysis, Equilibrium
 from core.model.model import Model, symbol
 from core.model.project import Values
@@ -116,3 +117,10 @@ def anchor_of(analysis: Analysis | None, end: Mapping[str, float]) -> Equilibriu
         return float(np.nansum([abs(value - end[state]) for state, value in equilibrium.point.items()]))
 
     return min(stable, key=distance) if stable else single[-1] if single else None
+
+
+def watched_states(model: Model) -> tuple[str, ...]:
+    """The states by their claim to be plotted: the infectious classes, then the other infected ones, then the rest."""
+    infection = infection_of(model)
+    infectious = {name.name for new in infection.new for name in new.free_symbols} & set(infection.infected)
+    return tuple(sorted(model.states, key=lambda state: (state not in infectious, state not in infection.infected)))

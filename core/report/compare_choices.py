@@ -66,6 +66,7 @@ SECOND_KEYS = ("second", "second_range", "second_log")
 
 def choices_of(project: Project, model: Model, values: Values) -> Choices:
     from core.analysis.infection import infection_of
+    from core.analysis.phase import watched_states
 
     settings, infection = project.settings.get("compare", {}), infection_of(model)
     names = _by_interest(model, infection)
@@ -75,7 +76,7 @@ def choices_of(project: Project, model: Model, values: Values) -> Choices:
     second = one_of(settings, "second", others, max(others, key=lambda name: (name in ending) * abs(values[name])))
     given = numbers(settings, "values") if settings.get("parameter", first) == first else []
     scenarios = [name for name in listed(settings, "scenarios", str) if name in project.scenarios]
-    measure, watched = one_of(settings, "measure", MEASURES, "R0"), (*infection.infected[-1:], *model.states)[0]
+    measure, watched = one_of(settings, "measure", MEASURES, "R0"), watched_states(model)[0]
     return Choices(
         mode=one_of(settings, "mode", MODES, "curves"),
         first=_span(project, values, first, settings, FIRST_KEYS),

@@ -10,7 +10,7 @@ from core.analysis.analyze import analyze
 from core.analysis.conservation import counters
 from core.analysis.contours import zero_lines
 from core.analysis.infection import infection_of
-from core.analysis.phase import Plane, anchor_of, plane_through
+from core.analysis.phase import Plane, anchor_of, plane_through, watched_states
 from core.analysis.results import Analysis, Equilibrium
 from core.errors import InputError
 from core.i18n import tr
@@ -68,13 +68,13 @@ def _starts(project: Project) -> list[Mapping[str, object]]:
 
 
 def _axes(project: Project, model: Model) -> tuple[str, ...]:
-    """By default, an infected class against the first uninfected one."""
+    """By default, an infectious class against the first uninfected one."""
     if len(model.states) == 1:
         return model.states
     settings, infected = project.settings.get("phase", {}), infection_of(model).infected
     x = one_of(settings, "x", model.states, next((s for s in model.states if s not in infected), model.states[0]))
-    others = tuple(state for state in model.states if state != x)
-    return x, one_of(settings, "y", others, next((state for state in infected if state != x), others[0]))
+    others = tuple(state for state in watched_states(model) if state != x)
+    return x, one_of(settings, "y", others, others[0])
 
 
 def portrait(

@@ -120,7 +120,8 @@ class TimePanel(PlotPanel):
             if self.player.share < 1:
                 figure, time = played_to(figure, now), now
         self.view.canvas.mark_x(time)
-        self.show_figure(figure, self.session.trajectory_problem or self._backdrop_problem)
+        waiting = "" if figure else tr("Computing…")
+        self.show_figure(figure, self.session.trajectory_problem or self._backdrop_problem, waiting)
 
     def _keep(self) -> None:
         project, values = self.session.project, self.session.values

@@ -29,6 +29,8 @@ _KEY_STEP = 0.02
 _SMALL = 14
 """Below this height, in font sizes, the note is left to the tooltip."""
 
+pg.setConfigOption("mouseRateLimit", 0)  # Qt already merges moves, and the limit would drop the last one of a drag
+
 
 class Canvas(pg.GraphicsView):
     clicked = Signal(float, float)

@@ -132,7 +132,7 @@ def _caption(painter: QPainter, text: str, point: QPointF, area: QRectF, look: L
     box = min(boxes, key=lambda box: 2 * (not area.contains(box)) + any(box.intersects(other) for other in taken))
     taken.append(box)
     backing = look.paper.toRgb()
-    backing.setAlphaF(0.75)
+    backing.setAlphaF(0.6)
     painter.fillRect(box, backing)
     painter.setPen(look.colour(INK))
     font.draw(painter, text, box.left(), box.center().y())

@@ -42,12 +42,12 @@ class PlotPanel(Panel):
         for key, box in self.switches.items():
             box.setChecked(flag(self.settings, key, self._defaults[key]))
 
-    def show_figure(self, figure: Figure | None, problem: str = "") -> None:
+    def show_figure(self, figure: Figure | None, problem: str = "", waiting: str = "") -> None:
         self.view.set_figure(figure)
         warnings = [*filter(None, [problem]), *(figure.warnings if figure else ())]
         message = "\n".join(warnings[:_MOST_WARNINGS]) + (" …" if len(warnings) > _MOST_WARNINGS else "")
-        if message != self.notice.message:
-            self.notice.show_message(message, "error" if problem else "warning")
+        if (message or waiting) != self.notice.message:
+            self.notice.show_message(message or waiting, "error" if problem else "warning" if message else "info")
 
     def figures(self) -> dict[str, Figure]:
         figure = self.view.shown_figure()

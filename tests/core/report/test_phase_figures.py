@@ -76,3 +76,8 @@ def test_nonsense_in_the_settings_is_passed_over():
     figure = phase_figures.figure(replace(Project(), settings={"phase": settings}), *typed(*SIRS))
     start = next(one for one in figure.layers if isinstance(one, Points) and one.label == "other starts")
     assert (figure.x.label, figure.y.label, start.x[0], start.y[0]) == ("S", "I", 990, 5)
+
+
+def test_the_default_axes_and_the_note_on_a_total():
+    assert phase_figures.figure(Project(), *built_in("seir")).y.label == "I"
+    assert "starting total" in phase_figures.figure(Project(), *built_in("sis")).note

@@ -121,7 +121,7 @@ def test_a_drag_pans_and_is_no_click(view, qtbot):
     start, end = place(view, 6, 50), place(view, 4, 50)
     qtbot.mouseMove(surface, start)
     qtbot.mousePress(surface, Qt.LeftButton, pos=start)
-    wait_until(lambda: qtbot.mouseMove(surface, end) or qtbot.mouseMove(surface, end + QPoint(1, 0)) or view.zoom, 20)
+    qtbot.mouseMove(surface, end)
     qtbot.mouseRelease(surface, Qt.LeftButton, pos=end)
     assert view.zoom[0] == pytest.approx((2, 12), abs=0.1) and not clicks
 
@@ -147,3 +147,13 @@ def test_copying_puts_a_print_on_the_clipboard(view):
     wait_until(lambda: not QGuiApplication.clipboard().image().isNull())
     assert QGuiApplication.clipboard().image().size().toTuple() == (1890, 1181)
     QGuiApplication.clipboard().clear()
+
+
+def test_shift_and_drag_zooms_to_a_box(view, qtbot):
+    view.set_figure(TWO)
+    surface, start, end = view.canvas.viewport(), place(view, 2, 80), place(view, 6, 20)
+    qtbot.mouseMove(surface, start)
+    qtbot.mousePress(surface, Qt.LeftButton, Qt.ShiftModifier, start)
+    qtbot.mouseMove(surface, end)
+    qtbot.mouseRelease(surface, Qt.LeftButton, Qt.ShiftModifier, end)
+    assert np.array(view.zoom) == pytest.approx(np.array([[2, 6], [20, 80]]), rel=0.03)
