@@ -45,7 +45,7 @@ def regimes(
 ) -> Array:
     rows = np.column_stack(list(varied.values()))
     found = np.full(len(rows), float(Regime.UNDECIDED))
-    quiet = part_of(progress)
+    quiet = progress.part()
     for index, row in enumerate(rows):
         progress.report(index / len(rows))
         changed = {name: exact(value, 12) for name, value in zip(varied, row, strict=True)}
@@ -70,7 +70,7 @@ def refine(x: Array, y: Array, measure: Measure, borders_only: bool, progress: P
         rows, columns = np.nonzero(~seen)
         end = number / len(STRIDES) if borders_only else grid.size / z.size
         if len(rows):
-            grid[rows, columns] = measure(x[::stride][columns], y[::stride][rows], part_of(progress, done, end))
+            grid[rows, columns] = measure(x[::stride][columns], y[::stride][rows], progress.part(done, end))
         seen[:], done = True, end
         yield stride, grid.copy()
 
@@ -84,22 +84,3 @@ def _fill_where_agreed(grid: Array, seen: np.ndarray) -> None:
     fill = calm[np.ix_(rows, columns)] & ~seen
     grid[fill] = grid[::2, ::2][np.ix_(rows, columns)][fill]
     seen |= fill
-
-
-class _Part(Progress):
-    def __init__(self, whole: Progress, start: float, end: float) -> None:
-        super().__init__()
-        self._whole, self._start, self._end = whole, start, end
-
-    def check(self) -> None:
-        self._whole.check()
-
-    def report(self, fraction: float) -> None:
-        self.check()
-        if self._end > self._start:
-            self._whole.report(self._start + fraction * (self._end - self._start))
-
-
-def part_of(whole: Progress, start: float = 0, end: float = 0) -> Progress:
-    """One stretch of a longer job. It is cancelled with the whole, and publishes nothing."""
-    return _Part(whole, start, end)

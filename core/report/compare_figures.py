@@ -7,7 +7,7 @@ import numpy as np
 
 from core.analysis.contours import zero_lines
 from core.analysis.crossings import Crossings, threshold_crossings, wide_samples
-from core.analysis.maps import Measure, part_of, refine, regimes
+from core.analysis.maps import Measure, refine, regimes
 from core.analysis.r0_grid import r0_values
 from core.analysis.threshold import reproduction_number
 from core.errors import InputError
@@ -69,7 +69,7 @@ def family(project: Project, model: Model, values: Values, choices: Choices, pro
     for label, text, changed, solver in cases:
         progress.report(len(members) / len(cases))
         try:
-            members.append(Member(label, text, changed, simulate(model, changed, solver, progress=part_of(progress))))
+            members.append(Member(label, text, changed, simulate(model, changed, solver, progress=progress.part())))
         except InputError as error:
             raise InputError(f"{text}: {error}") from None
     return members
@@ -149,7 +149,7 @@ def _r0_figure(model: Model, values: Values, span: Span, progress: Progress) -> 
     layers: list[Layer] = [Level(1, label="R_0 = 1", dash="dashed"), Curve(x, r0, "R_0", 0)]
     if span.low <= now[0] <= span.high:
         layers.append(Points(now, r0_values(model, values, {span.name: now}), tr("present values"), 1))
-    if at := [float(one.value) for one in threshold_crossings(model, values, span.name, x, part_of(progress)).found]:
+    if at := [float(one.value) for one in threshold_crossings(model, values, span.name, x, progress.part()).found]:
         captions = tuple(f"{varied_label(span.name, model)} = {format_number(value)}" for value in at)
         layers.append(Points(np.array(at), np.ones(len(at)), "R_0 = 1", INK, "diamond", False, captions=captions))
     top = _ceiling(r0)
@@ -219,7 +219,7 @@ def _map_pictures(
         )
         if contour is None:
             yield picture
-            contour = _threshold_line(_measure(project, model, values, choices, "R0"), spans, part_of(progress))
+            contour = _threshold_line(_measure(project, model, values, choices, "R0"), spans, progress.part())
         yield replace(picture, layers=(heat, *contour))
 
 

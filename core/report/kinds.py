@@ -48,11 +48,8 @@ def figures_of(
         return _all_roots(project, model, values, progress)
     module, function = KINDS[kind].split(".")
     several = getattr(import_module(f"core.report.{module}"), function + "s", None)
-    return (
-        several(project, model, values, progress)
-        if several
-        else {kind: figure_of(kind, project, model, values, progress)}
-    )
+    figures = several(project, model, values, progress) if several else {}
+    return figures or {kind: figure_of(kind, project, model, values, progress)}
 
 
 def _diagram(project: Project, model: Model, values: Values, progress: Progress | None) -> Figure:

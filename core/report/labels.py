@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from core.model.names import GREEK, split_name
+from core.model.names import ACCENTS, GREEK, split_marks, split_name
 
 Run = tuple[str, int]
 """Text, and its height: -1 lowered, 0 on the line, 1 raised."""
@@ -36,12 +36,11 @@ def literal(text: str) -> str:
 
 def name_label(name: str) -> str:
     """The label of a spelled name: `beta_vh` gives `β_{vh}`."""
-    if name.endswith("_star"):
-        return name_label(name.removesuffix("_star")) + "*"
-    base, subscript = split_name(name)
-    base = literal(GREEK.get(base, base))
+    bare, accent, raised = split_marks(name)
+    base, subscript = split_name(bare)
+    base = literal(GREEK.get(base, base)) + ACCENTS.get(accent, "")
     lowered = ",".join(GREEK.get(part, part) for part in subscript.split("_") if part)
-    return f"{base}_{{{lowered}}}" if lowered else base
+    return (f"{base}_{{{lowered}}}" if lowered else base) + raised
 
 
 def typed_label(text: str) -> str:

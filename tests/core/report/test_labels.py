@@ -13,6 +13,7 @@ from core.report.style import Style, style_of, style_settings, worded
         ("10^{-3}", (("10", 0), ("-3", 1))),
         ("new_cases", (("new_cases", 0),)),
         (name_label("beta_vh"), (("β", 0), ("vh", -1))),
+        (name_label("beta_v_hat_prime"), (("β\u0302", 0), ("v", -1), ("′", 0))),
         (name_label("alpha1"), (("α", 0), ("1", -1))),
         (typed_label(r"\gamma_1 \input"), (("γ", 0), ("1", -1), (r" \input", 0))),
     ],
