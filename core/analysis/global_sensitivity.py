@@ -1,18 +1,22 @@
 """How much each parameter matters over whole ranges: Latin hypercube with PRCC, and Sobol indices."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from core.errors import InputError
 from core.i18n import tr
 from core.jobs import Progress
-from core.model.model import Model
 from core.model.names import display_name
 from core.model.project import Solver, Values
 from core.report.figure import Array
+
+if TYPE_CHECKING:
+    from core.model.model import Model
 
 Method = Literal["prcc", "sobol"]
 Response = Callable[[Array], Array]

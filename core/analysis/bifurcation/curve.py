@@ -40,7 +40,7 @@ class Span:
         return self.stretch * math.asinh(value / self.knee)
 
     def value(self, coordinate: float) -> float:
-        return self.knee * math.sinh(coordinate / self.stretch)
+        return float(self.knee * math.sinh(coordinate / self.stretch))
 
 
 class Face:
@@ -57,7 +57,7 @@ class Face:
     def unpacked(self, point: Array) -> tuple[Array, float]:
         state = np.zeros(len(self.equations.states))
         state[self._inside] = np.exp(point[:-1])
-        return state, self.span.value(point[-1])
+        return state, self.span.value(float(point[-1]))
 
     def corrected(self, guess: Array, normal: Array) -> Array | None:
         """The equilibrium in the plane through `guess` across `normal`, by Newton's method."""
@@ -68,8 +68,12 @@ class Face:
             residual, matrix = system
             step = np.linalg.lstsq(np.vstack([matrix, normal]), np.append(residual, 0), rcond=1e-14)[0]
             point, size = point - step, np.abs(step).max()
-            if size < 1e-10 or 0.5 * last < size < 1e-7:  # converged, or down to the rounding error
-                return point if np.abs(residual).max(initial=0) < 1e-6 else None
+            miss = np.abs(residual).max(initial=0)
+            # Beside a pole the steps are small too, but they grow.
+            if (last < np.inf and size < min(1e-9, last / 10)) or (
+                miss < 2e-14 * np.abs(point).max(initial=1) and size < 1e-6
+            ):
+                return point if miss < 1e-6 else None
             if size > min(last, 3):
                 return None
             last = size
@@ -176,8 +180,9 @@ def _walk(face: Face, start: Array, tangent: Array, pace: Pace, progress: Progre
         length = min(length, _longest_step(face, points[-1], tangent, pace))
         if (step := _step(face, points[-1], tangent, length)) is None:
             length /= 2
-            if length < _SHORTEST_STEP:
-                return points, "stuck"
+            if length < _SHORTEST_STEP:  # rounding may stop a branch just short of the boundary
+                fading = abs(tangent[-1]) < 1e4 * _STALLED * face.span.stretch and tangent[:-1].max() < 0.01
+                return points, "vanishes" if fading else "stuck"
             continue
         point, turned, at_end = step
         if np.abs(point - points[-1]).max() < 1e-13:
@@ -199,7 +204,7 @@ def _walk(face: Face, start: Array, tangent: Array, pace: Pace, progress: Progre
 def _longest_step(face: Face, point: Array, tangent: Array, pace: Pace) -> float:
     state, value = face.unpacked(point)
     inside = list(face.support)
-    growth = np.clip(pace.states[inside] / state[inside], 0.1, 1)
+    growth = np.clip(pace.states[inside] / state[inside], 0.1, 2)
     shift = min(pace.coordinate, pace.value / math.hypot(face.span.knee, value)) * face.span.stretch
     return float((np.append(growth, shift) / np.abs(tangent)).min())
 

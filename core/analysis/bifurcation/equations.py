@@ -12,6 +12,8 @@ from core.analysis.exact.scalars import Undecided, rational, to_float
 from core.analysis.spectrum.roots import LinearSystem, rightmost_roots
 from core.analysis.spectrum.scan import Spectrum
 from core.analysis.system import System
+from core.errors import InputError
+from core.i18n import tr
 from core.model.model import Model, symbol
 from core.model.project import Values
 from core.numbers import exact
@@ -70,16 +72,21 @@ class Equations:
         self.system, other = (self.system_at(span[0] + (span[1] - span[0]) * share) for share in (0.3183099, 0.7071068))
         self.states = tuple(model.states[index] for index in self.system.active)
         self.pivots = tuple(self.system.active.index(total.pivot) for total in self.system.totals)
-        self._totals_move = self.system.constraints != other.constraints
+        self.totals_move = self.system.constraints != other.constraints
         self._numbers = {key: float(value) for key, value in values.items()}
         self._start = np.array([self._numbers[state] for state in model.states])
         self._weights = self._weights_of(self.system)
         rows = [model.undelayed_rates[index] for index in self.system.active]
-        rows += [] if self._totals_move else self.system.constraints
+        rows += [] if self.totals_move else self.system.constraints
         variables = list(map(symbol, (*self.states, name)))
         self._equations = _Entries(model, [e for row in rows for e in (row, *(slope(row, x) for x in variables))])
         matrices = jacobians(model, tuple(self.system.active))
         self._linear = _Entries(model, [*delays_of(model), *(entry for matrix in matrices for entry in matrix)])
+
+    def check_delays(self, *values: float) -> None:
+        for value in values:
+            if (self.evaluated(delays_of(self.model), np.zeros(len(self.states)), value) < 0).any():
+                raise InputError(tr("A delay is negative in this range, so the equations would read the future."))
 
     def system_at(self, value: float) -> System:
         return System(self.model, self.values_at(value), self.frozen_at)
@@ -99,7 +106,7 @@ class Equations:
     def at(self, state: Array, value: float) -> tuple[Array, Array, Array] | None:
         """The residuals, and their derivatives by the states and by the parameter."""
         table = self._computed(self._equations, state, value).reshape(-1, len(self.states) + 2)
-        if self._totals_move:
+        if self.totals_move:
             try:
                 table = np.vstack([table, self._moving_totals(state, value)])
             except (Undefined, Undecided, ValueError):
@@ -114,7 +121,7 @@ class Equations:
         if not np.isfinite(entries).all() or (entries[:count] < -1e-12 * abs(value)).any():
             return None
         matrices = entries[count:].reshape(count + 1, len(self.states), -1)
-        weights = self._weights_of(self.system_at(value)) if self._totals_move else self._weights
+        weights = self._weights_of(self.system_at(value)) if self.totals_move else self._weights
         if len(weights) != len(self.pivots):
             return None
         return LinearSystem(matrices[0], matrices[1:], entries[:count], weights, self.pivots)

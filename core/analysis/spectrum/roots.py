@@ -10,7 +10,7 @@ from core.report.figure import Array
 
 Roots = NDArray[np.complex128]
 
-_NEWTON_STEPS = 40
+_NEWTON_STEPS = 14
 _SAME_ROOT = 1e-6
 
 
@@ -90,9 +90,9 @@ def _block_roots(system: LinearSystem, effort: int) -> Roots:
     estimates = estimates[np.argsort(-estimates.real)][: len(system.present) + 5 * effort]
     seeds = estimates
     if reach * longest > nodes / 2:
-        seeds = np.concatenate([estimates, _seeds_on_axis(system, reach, 200 * effort**2)])
+        seeds = np.concatenate([estimates, _seeds_on_axis(system, reach, 400 * effort)])
     floor = 1e-7 * min(reach, 1 / longest)
-    found = _distinct(_polished(system, seeds, floor), floor)
+    found = _distinct(_polished(system, seeds, floor, _NEWTON_STEPS * effort), floor)
     found = np.repeat(found, _multiplicities(system, found, estimates, floor))
     return np.concatenate([found, found[found.imag > 0].conj()])
 
@@ -128,7 +128,7 @@ def _chebyshev(nodes: int) -> tuple[Array, Array, Array]:
 def _seeds_on_axis(system: LinearSystem, reach: float, most: int) -> Roots:
     """A long delay strings roots 2π/τ apart along Re λ = ln(gain)/τ; start where the delayed terms gain most."""
     longest = system.delays.max()
-    frequencies = np.geomspace(1 / longest, 1.1 * reach, 48)
+    frequencies = np.geomspace(1 / longest, 1.1 * reach + 24 / longest, 48)
     undelayed = 1j * frequencies[:, None, None] * np.eye(len(system.present)) - system.present
     try:
         loops = np.linalg.solve(undelayed[:, None], system.past[None])
@@ -137,7 +137,9 @@ def _seeds_on_axis(system: LinearSystem, reach: float, most: int) -> Roots:
         gains = np.ones_like(frequencies)
     spacing = 2 / longest
     peak = frequencies[gains.argmax()]
-    heights = np.arange(max(peak - most * spacing / 2, spacing), min(peak + most * spacing, 1.1 * reach), spacing)
+    heights = np.arange(
+        max(peak - most * spacing / 2, spacing), min(peak + most * spacing, 1.1 * reach + 12 * spacing), spacing
+    )
     gain = np.interp(heights, frequencies, gains)
     best = np.argsort(-gain)[: min(most, np.count_nonzero(gain > 0.9) + 12)]
     return np.log(gain[best]) / longest + 1j * heights[best]
@@ -154,11 +156,11 @@ def _determinants(system: LinearSystem, points: Roots) -> Roots:
     return np.linalg.det(matrices)
 
 
-def _polished(system: LinearSystem, seeds: Roots, floor: float) -> Roots:
+def _polished(system: LinearSystem, seeds: Roots, floor: float, rounds: int) -> Roots:
     """Where Newton's method converges from the seeds, reflected into the upper half-plane."""
     points, settled = seeds, []
     longest = system.delays.max()
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(rounds):
         if not len(points):
             break
         nudge = 1e-7 * np.minimum(np.abs(points) + 1e4 * floor, 1 / longest)

@@ -102,12 +102,19 @@ class Scan:
         before, here, after = sizes[:-2], sizes[1:-1], sizes[2:]
         one_sign = (table[:-2] * table[1:-1] > 0) & (table[1:-1] * table[2:] > 0)
         lowest = one_sign & (here <= before) & (here <= after)
+        known_roots = np.array([len(self.samples[place].roots) for place in places])[:, None]
+        computed = np.arange(table.shape[1]) < np.minimum(
+            known_roots, (table > 0).sum(axis=1)[:, None] + _STABLE_ROOTS_WATCHED
+        )
+        lowest &= computed[:-2] & computed[1:-1] & computed[2:]
         if self._leading:  # while one root is well to the right, the others change nothing
             lowest[:, 1:] &= table[1:-1, :1] < 0
         steepest = np.maximum(slopes[:-1], slopes[1:])
+        # A dip that stays shallow however closely it is looked at is a corner or a jump, and no crossing.
+        around = np.maximum(*(sizes[np.searchsorted(places[:-1], places[1:-1] + shift)] for shift in (-1, 1)))
         known = len(self._tried)
         for side, width in enumerate((widths[:-1], widths[1:])):
-            risky = lowest & (here < 2 * steepest * width) & (width > _NARROWEST)
+            risky = lowest & (here < 2 * steepest * width) & (here < 20 * around * width) & (width > _NARROWEST)
             for index in np.flatnonzero(risky.any(axis=1)) + side:
                 self._sample(float(places[index] + places[index + 1]) / 2)
         return len(self._tried) > known
@@ -128,14 +135,14 @@ class Scan:
         ends = self.samples[low].real_part(rank), self.samples[high].real_part(rank)
         place, spectrum = self._zero_between(rank, low, high)
         self._searched.append((rank, place))
-        for gap in (-1e-3, 1e-3):  # shows up further crossings in the same step
-            self._sample(min(max(place + gap * (high - low), low), high))
         if rank >= len(spectrum.roots):
             return
         root = complex(spectrum.roots[rank])
         # At a pole or a corner of the rates, the sign changes by a jump.
-        if abs(root.real) > 1e-5 * max(map(abs, ends)) + 10 * spectrum.noise:
+        if abs(root.real) > min(1e-5 * max(map(abs, ends)), 0.1 * min(map(abs, ends))) + 10 * spectrum.noise:
             return
+        for gap in (-1e-3, 1e-3):  # shows up further crossings in the same step
+            self._sample(min(max(place + gap * (high - low), low), high))
         frequency = abs(root.imag) if abs(root.imag) > 1e3 * max(abs(root.real), spectrum.noise) else 0.0
         if frequency:
             self._searched.append((rank + 1, place))  # its conjugate
