@@ -166,7 +166,9 @@ class _Printer:
         own = text.removesuffix("_star")
         if self._model:
             names = [*self._model.states, *(helper for helper, _ in self._model.helpers if helper[0].isupper())]
-            return (names.index(own), own != text) if own in names else None
+            if own in names or own in self._model.parameters or split_name(own)[0] != "N":
+                return (names.index(own), own != text) if own in names else None
+            return (len(names), own != text)
         base = split_name(own)[0]
         return (_USUAL_STATES.index(base), own != text) if len(base) == 1 and base in _USUAL_STATES else None
 
@@ -232,9 +234,17 @@ def _is_threshold(name: sympy.Symbol) -> bool:
     return name.name.startswith((_PRINTED + "R", _PRINTED + r"\mathcal{R}"))
 
 
+def _printed_sign(term: sympy.Expr) -> int:
+    number, factors = _flattened(term)
+    turned = [
+        base for base, power in map(_base_and_power, factors) if base.is_Add and power.is_odd and _leaning(base) < 0
+    ]
+    return (-1 if number < 0 else 1) * (-1) ** len(turned)
+
+
 def _leaning(total: sympy.Expr) -> int:
     """Positive if a sum reads best as it is, negative if it reads best negated."""
-    signs = {term: -1 if _flattened(term)[0] < 0 else 1 for term in total.args}
+    signs = {term: _printed_sign(term) for term in total.args}
     if len(set(signs.values())) == 1:
         return signs[total.args[0]]
     if any(map(_is_threshold, total.free_symbols)):

@@ -8,14 +8,14 @@ from core.analysis.exact.scalars import ONE, ZERO, Scalar, is_zero, sign
 from core.analysis.lyapunov.result import Sum, Term
 from core.analysis.lyapunov.simplex import non_negative_solution
 from core.analysis.lyapunov.space import Space
-from core.analysis.lyapunov.terms import LEVELS, deviation, stock
+from core.analysis.lyapunov.terms import LEVELS, deviation, plain_stock, stock
 
 
 def as_sum(space: Space, target: sympy.Expr, hints: Sequence[sympy.Expr] = ()) -> Sum | None:
     """`hints` are expressions whose squares may show which squares to use."""
     forms = [*_squared_parts(space, [target, *hints]), *_completed_squares(space, target)]
-    for level in range(LEVELS):
-        terms = stock(space, [target], level, forms)
+    for level in range(-1, LEVELS):
+        terms = stock(space, [target], level, forms) if level >= 0 else plain_stock(space, forms)
         goal, *columns = space.polynomials([target, *(term.expression for term in terms)])
         if (weights := non_negative_solution(columns, goal)) is not None:
             return weighted(space, terms, weights)

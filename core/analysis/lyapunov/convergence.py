@@ -1,4 +1,4 @@
-"""What a proved function needs besides, for global stability: solutions that stay in a compact set on which all is smooth."""
+"""What global stability needs besides a proved function: solutions that stay in a compact set where all is smooth."""
 
 from dataclasses import replace
 

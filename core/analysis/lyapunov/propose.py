@@ -1,63 +1,51 @@
 """Candidates: linear in the infected classes with the next-generation weights, or Volterra-type with solved weights."""
 
-from collections.abc import Iterator, Sequence
-
 import sympy
 
 from core.analysis.exact.scalars import is_zero
 from core.analysis.infection import infection_of
 from core.analysis.lyapunov.certificate import decreasing_combination
-from core.analysis.lyapunov.result import Origin
+from core.analysis.lyapunov.result import Origin, Parts
 from core.analysis.lyapunov.space import Space
-from core.analysis.lyapunov.terms import LEVELS, deviation, present, totals
+from core.analysis.lyapunov.terms import deviation, present, sizes, totals
 from core.analysis.symbolic import matrices
 from core.analysis.symbolic.compact import compact, size
 from core.analysis.symbolic.evaluate import active_branch
 from core.analysis.symbolic.ratio import Field, TooLong
 from core.model.model import symbol
 
+_LEVEL_OF_PLAN = (0, 1, 1, 2)
+PLANS = len(_LEVEL_OF_PLAN)
 _LONGEST_WEIGHT = 24
 
 
-def first_guess(space: Space) -> tuple[Origin, sympy.Expr]:
+def first_guess(space: Space) -> tuple[Origin, Parts]:
     """The function that is shown if no better one is found."""
     infected = _infected(space)
     if infected and not set(infected) & set(present(space)) and (weights := _generation_weights(space, infected)):
-        return "linear", sympy.Add(*(weight * state for weight, state in zip(weights, infected, strict=True)))
-    return "guess", sympy.Add(*(_distance(space, state) for state in _influential(space)))
+        return "linear", tuple((weight, state) for weight, state in zip(weights, infected, strict=True) if weight != 0)
+    return "guess", tuple((sympy.S.One, _distance(space, state)) for state in _influential(space))
 
 
-def solved_candidates(space: Space) -> Iterator[sympy.Expr]:
-    """Each never increases. Later ones draw on more kinds of term."""
+def solved_candidate(space: Space, plan: int) -> Parts | None:
+    """A function that never increases. Each later plan draws on more kinds of term."""
     infected, influential = _infected(space), _influential(space)
-    rest = [state for state in space.states if state not in influential]
-    squares = [deviation(space, part) ** 2 for part in (*present(space), *totals(space))]
-    squares += [deviation(space, x) ** 2 * x for x in present(space) if any(d.has(x) for d in space.denominators)]
-    sizes = [total for total in totals(space)[:1] if space.is_positive_there(total)]
-    shares = [deviation(space, state) ** 2 / total for total in sizes for state in present(space)]
-    shares += [_distance(space, total) for total in sizes]
-    others = [_distance(space, state) for state in space.states if state not in infected]
-    plans: list[tuple[Sequence[sympy.Symbol], list[sympy.Expr], int]] = [
-        *((influential, [_distance(space, state) for state in rest], level) for level in range(2)),
-        *(
-            (infected or influential, others + squares + (shares if level == 2 else []), level)
-            for level in range(1, LEVELS)
-        ),
-    ]
-    for states, optional, level in plans:
-        needed = [_distance(space, state) for state in states]
-        if weights := decreasing_combination(space, needed, optional, level):
-            parts = zip(weights, [*needed, *optional], strict=True)
-            yield _kept_apart(
-                [(space.constant(weight / weights[0]), part) for weight, part in parts if not is_zero(weight)]
-            )
-
-
-def _kept_apart(parts: list[tuple[sympy.Expr, sympy.Expr]]) -> sympy.Expr:
-    """A sum in which SymPy does not multiply the weights out."""
-    return sympy.Add(
-        *(sympy.Mul(weight, part, evaluate=False) if weight != 1 else part for weight, part in parts), evaluate=False
+    states = influential if plan < 2 else infected or influential
+    needed = [_distance(space, state) for state in states]
+    optional = [_distance(space, state) for state in space.states if state not in states]
+    if plan >= 2:
+        optional += [deviation(space, part) ** 2 for part in (*present(space), *totals(space))]
+        optional += [deviation(space, x) ** 2 * x for x in present(space) if any(d.has(x) for d in space.denominators)]
+    for total in sizes(space) if plan == 3 else ():
+        optional += [_distance(space, total), *(deviation(space, state) ** 2 / total for state in present(space))]
+    weights = decreasing_combination(space, needed, optional, _LEVEL_OF_PLAN[plan])
+    if weights is None:
+        return None
+    parts = [(weight, part) for weight, part in zip(weights, [*needed, *optional], strict=True) if not is_zero(weight)]
+    parts.sort(
+        key=lambda pair: (not pair[1].is_Add and not pair[1].is_Symbol, [not pair[1].has(x) for x in space.states])
     )
+    return tuple((space.constant(weight / parts[0][0]), part) for weight, part in parts)
 
 
 def _distance(space: Space, part: sympy.Expr) -> sympy.Expr:

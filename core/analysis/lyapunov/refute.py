@@ -82,13 +82,15 @@ def _suspects(space: Space, expression: sympy.Expr) -> Iterator[Array]:
         return np.where(np.isfinite(score), score, -np.inf)
 
     centre = np.array([to_float(value) for value in space.point.values()])
+    floor = 0.01 * centre.max() or 1.0
     for points in _samples(space, centre, random):
         points = _into_region(space, points)
         for _ in range(_ROUNDS):
             score = scores(points)
             if len(found := points[score > _NOISE]):
-                distance = np.abs(np.log((found + 1e-300) / (centre + 0.01 * centre.max() + 1e-300))).max(axis=1)
-                yield from found[np.argsort(distance / np.sqrt(score[score > _NOISE]))[:_TRIED]]
+                distance = np.abs(np.log((found + floor) / (centre + floor))).max(axis=1)
+                clarity = terms(0.0, found, constants).sum(axis=1) / (0.3 + distance) ** 4
+                yield from found[np.argsort(-clarity)[:_TRIED]]
                 break
             best = np.repeat(points[np.argsort(-score)[:40]], 15, axis=0)
             steps = random.normal(size=best.shape) * 10.0 ** random.uniform(-3, 0, (len(best), 1))

@@ -6,11 +6,13 @@ from typing import Literal
 import sympy
 
 from core.analysis.results import Kind
+from core.analysis.symbolic.invariance import is_invariant
 from core.analysis.symbolic.region import Population
+from core.model.positivity import Boundary
 
 Verdict = Literal["proved", "refuted", "undecided"]
 Origin = Literal["typed", "linear", "solved", "guess"]
-Obstacle = Literal["delay", "time", "inexact", "no-proof", "timed-out", "outside", "continuum"]
+Obstacle = Literal["delay", "time", "inexact", "no-proof", "timed-out", "outside", "undefined"]
 Gap = Literal["not-invariant", "invariance", "unbounded", "singular", "lasalle"]
 Ground = Literal["zero", "total", "flow", "sign", "decay", "cases"]
 
@@ -29,6 +31,7 @@ class Term:
 
 Sum = tuple[tuple[sympy.Expr, Term], ...]
 """Positive weights and their terms. An irrational weight is rounded here, for show."""
+Parts = tuple[tuple[sympy.Expr, sympy.Expr], ...]
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,10 @@ class Finding:
     origin: Origin = "typed"
     function: sympy.Expr | None = None
     """V, in the parameters and in starred states."""
-    derivative: sympy.Expr | None = None
+    parts: Parts = ()
+    """A proposed V as its weights and their functions."""
+    slopes: tuple[tuple[str, Parts], ...] = ()
+    """∂V/∂x for the states that V holds."""
     obstacle: Obstacle | None = None
     counterexample: Counterexample | None = None
     lower: Sum | None = None
@@ -77,9 +83,13 @@ class Lyapunov:
     point: dict[str, float]
     finding: Finding
     region: tuple[Population, ...] = ()
-    invariant: bool | None = None
+    faces: tuple[Boundary, ...] = ()
     choices: tuple[dict[str, float], ...] = ()
     """All the equilibria of this kind."""
+
+    @property
+    def invariant(self) -> bool | None:
+        return is_invariant(self.faces) if self.faces else None
 
     @property
     def globally_stable(self) -> bool | None:

@@ -2,17 +2,22 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 
-from core.analysis.exact.scalars import ZERO, Scalar, is_zero, sign
+import numpy as np
+
+from core.analysis.exact.scalars import ZERO, Scalar, is_zero, sign, to_float
 
 Column = Mapping[Hashable, Scalar]
 _Row = dict[int, Scalar]
 
 _TARGET = -1
+_MOST_ENTRIES = 500
 
 
 def non_negative_solution(columns: Sequence[Column], target: Column) -> dict[int, Scalar] | None:
     """Positive weights, by column, whose combination is the target. Earlier columns are preferred."""
     rows = _without_forced_zeros(_rows(columns, target))
+    if rows is not None and sum(map(len, rows)) > _MOST_ENTRIES:
+        rows = _narrowed(rows)
     if rows is None:
         return None
     basis: list[int | None] = [None] * len(rows)
@@ -57,6 +62,26 @@ def _without_forced_zeros(rows: list[_Row]) -> list[_Row] | None:
                 unused |= set(left)
         if len(unused) == before:
             return [kept for row in rows if (kept := {j: value for j, value in row.items() if j not in unused})]
+
+
+def _narrowed(rows: list[_Row]) -> list[_Row] | None:
+    """A large problem keeps only the columns that a solution in floats uses. This can lose a proof, never make one."""
+    from scipy.optimize import linprog
+
+    used = sorted({_TARGET}.union(*rows))
+    table = np.array([[to_float(row[j]) if j in row else 0.0 for j in used] for row in rows])
+    if not np.isfinite(table).all():
+        return None
+    for axis in (1, 0) * 6:  # even out the sizes, which may differ by many powers of ten
+        with np.errstate(divide="ignore"):
+            logs = np.where(table != 0, np.log(np.abs(table)), 0)
+        table /= np.exp(logs.sum(axis, keepdims=True) / np.maximum((table != 0).sum(axis, keepdims=True), 1))
+    cost = 1 + np.arange(len(used) - 1) / len(used)
+    found = linprog(cost, A_eq=table[:, 1:], b_eq=table[:, 0], method="highs-ds")
+    if found.x is None:
+        return None
+    kept = {_TARGET, *(j for j, weight in zip(used[1:], found.x, strict=True) if weight != 0)}
+    return [narrow for row in rows if (narrow := {j: value for j, value in row.items() if j in kept})]
 
 
 def _leaving(rows: list[_Row], basis: list[int | None], entering: int) -> int:

@@ -21,13 +21,15 @@ from core.analysis.exact.scalars import (
 from core.analysis.exact.scalars import Field as NumberField
 from core.analysis.results import ExactPoint
 from core.analysis.symbolic.evaluate import numbers_of, rationals
-from core.analysis.symbolic.ratio import Field, Poly, Ratio, common_sign, factored, number, variables
+from core.analysis.symbolic.ratio import Field, Poly, Ratio, TooLong, common_sign, factored, number, variables
 from core.analysis.symbolic.region import Population
 from core.model.model import Model, symbol
 from core.model.project import Values
 
 Polynomial = dict[sympy.Expr, Scalar]
 """Coefficients by monomial. Any part that is not rational, such as exp(I), counts as a further variable."""
+
+_LONGEST_DENOMINATOR = 300
 
 
 def star(state: sympy.Symbol) -> sympy.Symbol:
@@ -151,6 +153,8 @@ class Space:
         common = field.one.top
         for part in moving.values():
             common *= part / common.gcd(part)
+        if len(common) > _LONGEST_DENOMINATOR:
+            raise TooLong
         if not _specialised(field, common, constants):
             raise ZeroDivisionError
         found = []

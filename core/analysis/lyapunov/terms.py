@@ -29,6 +29,15 @@ def stock(space: Space, targets: Sequence[sympy.Expr], level: int, forms: Sequen
     return list({term.expression: term for term in terms}.values())
 
 
+def plain_stock(space: Space, forms: Sequence[sympy.Expr]) -> list[Term]:
+    """The terms that Lyapunov functions themselves are usually made of."""
+    ratios = [part / part.xreplace(space.starred) for part in (*present(space), *sizes(space))]
+    terms = [Term(volterra(ratio), "volterra", (ratio - 1,), tuple(space.factors(ratio))) for ratio in ratios]
+    terms += [Term(state, "product", (state,)) for state in space.states if space.starred[state] == 0]
+    terms += [_square(form, _ONE, ()) for form in (*forms, *(deviation(space, state) for state in space.states))]
+    return terms + [_square(deviation(space, state), state, ()) for state in present(space)]
+
+
 def deviation(space: Space, expression: sympy.Expr) -> sympy.Expr:
     return expression - expression.xreplace(space.starred)
 
@@ -37,6 +46,16 @@ def totals(space: Space) -> list[sympy.Expr]:
     """Each population, and what is left of it without its last class."""
     groups = [list(map(symbol, population.states)) for population in space.region]
     return [sympy.Add(*part) for group in groups for part in (group, group[:-1]) if len(part) > 1]
+
+
+def sizes(space: Space) -> list[sympy.Expr]:
+    """The totals that vary and that a rate is divided by."""
+    fixed = [population.total for population in space.bounded if population.kind == "constant"]
+    return [
+        total
+        for total in totals(space)
+        if total in space.denominators and total not in fixed and _is_base(space, total)
+    ]
 
 
 def present(space: Space) -> list[sympy.Symbol]:
@@ -57,8 +76,15 @@ def _normalised(space: Space, flow: sympy.Expr) -> sympy.Expr | None:
 
 def _denominators(space: Space, level: int) -> list[sympy.Expr]:
     """Of the rates, and from level 1 also each with one state held at its equilibrium value."""
-    found = [part for part in space.denominators if _is_base(space, part)]
-    held = [part.xreplace({state: space.starred[state]}) for part in found for state in space.states if part.has(state)]
+    fixed = [population.total for population in space.bounded if population.kind == "constant"]
+    found = [part for part in space.denominators if part not in fixed and _is_base(space, part)]
+    held = [
+        part.xreplace({state: space.starred[state]})
+        for part in found
+        if part not in totals(space)
+        for state in space.states
+        if part.has(state)
+    ]
     return list(
         dict.fromkeys(found + [part for part in held if level and part.has(*space.states) and len(part.args) < 4])
     )
@@ -67,14 +93,14 @@ def _denominators(space: Space, level: int) -> list[sympy.Expr]:
 def _volterra_terms(space: Space, level: int) -> Iterator[Term]:
     own = {state: state / space.starred[state] for state in present(space)}
     ratios = [ratio for part in own.values() for ratio in (1 / part, part)]
-    for state, flow in ((state, flow) for state in own for _, flow in signed_terms(space.rates[state])):
+    for state, flow in [(x, term) for x in own for _, term in signed_terms(space.rates[x])]:
         if (whole := _normalised(space, flow)) is None:
             continue
         ratios += [whole / own[state], whole]
-        for other in own if level else ():
+        for other in own if level and not flow.has(*sizes(space)) else ():
             if flow.has(other) and (held := _normalised(space, flow.xreplace({other: space.starred[other]}))):
                 ratios += [1 / held, own[other] * held / whole]
-    others = _denominators(space, level) + (totals(space) if level == 2 else [])
+    others = _denominators(space, level) + (sizes(space) if level == 2 else [])
     for part in filter(None, (_normalised(space, other) for other in others)):
         ratios += [part, 1 / part]
     if level == 2:
@@ -94,15 +120,15 @@ def _squares(space: Space, level: int, extra: Sequence[sympy.Expr]) -> Iterator[
         for top, bottom in product(dict.fromkeys(above), choices):
             yield _square(deviation(space, state), top, bottom)
     wide = [*extra, *(deviation(space, total) for total in totals(space) if level)]
-    sizes = [total for total in totals(space)[:1] if level == 2 and _is_base(space, total)]
+    whole = sizes(space) if level == 2 else []
     for form in wide:
-        yield from (_square(form, _ONE, bottom) for bottom in [(), *((part,) for part in below + sizes)])
+        yield from (_square(form, _ONE, bottom) for bottom in [(), *((part,) for part in below + whole)])
     if level == 2:
         forms = [*wide, *(deviation(space, state) for state in space.states)][:_MOST_CROSSED_FORMS]
         for (first, second), ratio in product(combinations(forms, 2), (-1, 1, -4, 4, -_ONE / 4, _ONE / 4)):
             if first + ratio * second != 0:
                 yield _square(first + ratio * second, _ONE, ())
-        for state, top, bottom in product(space.states, (_ONE, *space.states), sizes):
+        for state, top, bottom in product(space.states, (_ONE, *space.states), whole):
             yield _square(deviation(space, state), top, (bottom,))
 
 
@@ -114,7 +140,7 @@ def _products(space: Space, targets: Sequence[sympy.Expr]) -> Iterator[Term]:
     """Each monomial of the targets, alone or times the room left in the region, over the targets' denominator."""
     absent = [state for state in space.states if space.starred[state] == 0]
     rooms = list(_rooms(space))
-    if not absent and not any(space.is_zero_there(room) for room in rooms):
+    if not absent:
         return
     groups: dict[sympy.Expr, set[sympy.Expr]] = {}
     for target in targets:

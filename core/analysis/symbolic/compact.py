@@ -18,8 +18,10 @@ from core.analysis.symbolic.ratio import (
 
 Names = Mapping[sympy.Expr, sympy.Expr]
 
-_MOST_NESTED_TERMS = 250
+_MOST_NESTED_TERMS = 120
+_MOST_TERMS = 1500
 _THRESHOLD_BONUS = 8
+_MOST_FORMS = 3
 
 
 def size(expression: sympy.Expr) -> int:
@@ -34,7 +36,9 @@ def compact(expression: sympy.Expr, sums: Names | None = None, thresholds: Names
 
     Raises TooLong if there is no readable one.
     """
-    return _Compactor(expression, sums or {}, thresholds or {}).best()
+    whole = {sympy.Dummy(): name for name in thresholds or {}}  # R0² − 1 is not to be factored
+    named = {dummy: (thresholds or {})[name] for dummy, name in whole.items()}
+    return _Compactor(expression, sums or {}, named).best().xreplace(whole)
 
 
 class _Compactor:
@@ -47,21 +51,24 @@ class _Compactor:
         self._nests: dict[str, sympy.Expr] = {}
 
     def best(self) -> sympy.Expr:
-        ratio, best = self._ratio, self._readable(self._ratio)
+        if len(self._ratio.top) + len(self._ratio.bottom) > _MOST_TERMS:
+            raise TooLong
+        ratios = [self._ratio]
         for name, value in self._thresholds:
-            for other in list(self._with_threshold(ratio, name, value)):
-                form = self._readable(other)
-                if form is not None and (best is None or self._cost(form) < self._cost(best)):
-                    ratio, best = other, form
+            ratios += [other for ratio in ratios[:_MOST_FORMS] for other in self._with_threshold(ratio, name, value)]
+        shortest = sorted(ratios[1:], key=self._length)[:_MOST_FORMS]
+        forms = [form for ratio in (self._ratio, *shortest) if (form := self._readable(ratio)) is not None]
+        best = min(forms, key=self._cost, default=None)
         if best is None:
             raise TooLong
         return best if self._is_equal(best) else self._field.expression(self._ratio)
 
+    def _length(self, ratio: Ratio) -> int:
+        return self._estimate(ratio.top) + self._estimate(ratio.bottom)
+
     def _is_equal(self, form: sympy.Expr) -> bool:
-        """Substitute the names back. R0 itself may have no formula without a root, so its square is replaced."""
-        squares = {name.base: sympy.sqrt(value) for name, value in self._definitions.items() if name.is_Pow}
         try:
-            return not self._field.of(form.xreplace({**self._definitions, **squares})) - self._ratio
+            return not self._field.of(form.xreplace(self._definitions)) - self._ratio
         except (RecursionError, ZeroDivisionError):
             return False
 
@@ -69,7 +76,7 @@ class _Compactor:
         """A factor R0 − 1 is what the reader is looking for."""
         names = [self._field.expression(name) for name, _ in self._thresholds]
         shown = sum(factor in (name - 1, 1 - name) for factor in _factors(form) for name in names)
-        return size(form) - _THRESHOLD_BONUS * shown
+        return burden(form) - _THRESHOLD_BONUS * shown
 
     def _with_threshold(self, ratio: Ratio, name: Ratio, value: Ratio) -> Iterator[Ratio]:
         excess = value - self._field.one
@@ -92,7 +99,7 @@ class _Compactor:
             forms = [self._nested(poly) for poly in self._renamings(factor) if len(poly) <= _MOST_NESTED_TERMS]
             if not forms:
                 return None
-            parts.append(min(forms, key=size) ** power)
+            parts.append(min(forms, key=burden) ** power)
         return sympy.Mul(number, *parts)
 
     def _renamings(self, poly: Poly) -> list[Poly]:
@@ -101,8 +108,8 @@ class _Compactor:
         for _ in self._sums:
             options = [option for name, total in self._sums for option in _replacements(renamed, name, total)]
             options = [option for option in options if common_sign(option) or not common_sign(poly)]
-            shortest = min(options, key=_weight, default=renamed)
-            if _weight(shortest) >= _weight(renamed):
+            shortest = min(options, key=_bulk, default=renamed)
+            if _bulk(shortest) >= _bulk(renamed):
                 break
             renamed = shortest
         return [poly] if renamed is poly else [poly, renamed]
@@ -128,8 +135,16 @@ class _Compactor:
         return min(plain, self._nested(rest) + self._nested(poly - rest), key=size) if rest else plain
 
     def _estimate(self, poly: Poly) -> int:
+        if len(poly) > _MOST_TERMS:
+            return len(poly)
         named = [total for _, total in self._sums]
         return sum(1 if factor in named or -factor in named else _weight(factor) for factor, _ in poly.factor()[1])
+
+
+def burden(form: sympy.Expr) -> int:
+    """A difference hides its sign, so it counts for more than a sum, unless it is like 1 − p or R0 − 1."""
+    sums = [part for part in sympy.preorder_traversal(form) if part.is_Add and part.as_coeff_Add()[0] == 0]
+    return size(form) + 4 * sum(len({term.as_coeff_Mul()[0] > 0 for term in part.args}) - 1 for part in sums)
 
 
 def _factors(form: sympy.Expr) -> list[sympy.Expr]:
@@ -137,7 +152,11 @@ def _factors(form: sympy.Expr) -> list[sympy.Expr]:
 
 
 def _weight(poly: Poly) -> int:
-    return sum(1 + sum(power > 0 for power in powers) for powers in poly.monoms()) - 1
+    return str(poly).count("x") + len(poly) - 1  # every variable of a Field is named x…
+
+
+def _bulk(poly: Poly) -> tuple[int, object]:
+    return _weight(poly), sum(map(abs, poly.coeffs()))
 
 
 def _replacements(poly: Poly, name: Poly, total: Poly) -> Iterator[Poly]:

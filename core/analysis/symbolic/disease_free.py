@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy
 
 from core.analysis.conservation import counters
-from core.analysis.symbolic.elimination import Contradiction, eliminate
+from core.analysis.symbolic.elimination import Contradiction, DeadEnd, eliminate
 from core.analysis.symbolic.evaluate import Numbers, agree, value_of, vanishes
 from core.analysis.symbolic.naming import free_name, name_of_total, starting_totals
 from core.analysis.symbolic.ratio import Field, is_zero
@@ -43,7 +43,7 @@ def disease_free_state(
         state = _solved(model, rates, infected, values, point)
         if state.passes_through(values, point) and (state.unsolved or _is_steady(model, rates, state)):
             return state
-    except (Contradiction, ZeroDivisionError):
+    except (Contradiction, DeadEnd, ZeroDivisionError):
         pass
     names = {
         name: free_name(model, f"{name}_0") for name in model.states if point[name] != 0 and name not in counters(model)

@@ -11,6 +11,10 @@ class Contradiction(Exception):
     """The equations have no solution, except perhaps at special values of the parameters."""
 
 
+class DeadEnd(Exception):
+    """No solution is left, but a division by something that may be zero could have lost one."""
+
+
 @dataclass(frozen=True)
 class Eliminated:
     solved: dict[int, Ratio]
@@ -37,22 +41,27 @@ def eliminate(
     free = set(unknowns).difference(*hidden.values()) - {kept}
     divisors = [equation.bottom for equation in equations]
     solved: dict[int, Ratio] = {}
+    failure: type[Exception] = Contradiction
     left = [equation.top for equation in equations]
     while True:
         left = [_essential(poly, moving, may_vanish, divisors) for poly in left if not poly.is_zero()]
+        if any(poly.is_constant() for poly in left):
+            raise failure
         steps = [(poly, index) for poly in left for index in sorted(free) if poly.degrees()[index] == 1]
         if not steps:
             return Eliminated(solved, left)
         poly, index = min(steps, key=lambda step: (step[1] in last, *_effort(*step, moving - {kept}, moving)))
         value = root_of_linear(poly, index)
+        if any(variables(factor) & moving and may_vanish(factor) for factor, _ in value.bottom.factor()[1]):
+            failure = DeadEnd
         try:
             solved = {other: ratio.substituted(index, value) for other, ratio in solved.items()} | {index: value}
         except ZeroDivisionError:
-            raise Contradiction from None
+            raise failure from None
         left = [Ratio(other).substituted(index, value).top for other in left]
         divisors = [Ratio(other).substituted(index, value).top for other in divisors]
         if any(divisor.is_zero() for divisor in divisors):
-            raise Contradiction
+            raise failure
         divisors.append(value.bottom)
 
 
@@ -71,6 +80,4 @@ def _essential(poly: Poly, moving: set[int], may_vanish: Callable[[Poly], bool],
         and may_vanish(factor)
         and not any((other % factor).is_zero() for other in divisors)
     ]
-    if not factors:
-        raise Contradiction
-    return prod(factors[1:], start=factors[0])
+    return prod(factors, start=poly.context().constant(1))

@@ -8,8 +8,8 @@ import sympy
 
 from core.analysis.conservation import counters
 from core.analysis.infection import infection_of
-from core.analysis.symbolic.compact import Names, compact, size
-from core.analysis.symbolic.elimination import Contradiction, eliminate
+from core.analysis.symbolic.compact import Names, burden, compact, size
+from core.analysis.symbolic.elimination import Contradiction, DeadEnd, eliminate
 from core.analysis.symbolic.naming import named_sums, starting_totals
 from core.analysis.symbolic.ratio import (
     Field,
@@ -28,7 +28,8 @@ from core.model.model import Model, symbol
 from core.model.terms import signed_terms
 
 _LONGEST_CLOSED_FORM = 28
-_MOST_UNKNOWNS_TRIED = 4
+_MOST_UNKNOWNS_TRIED = 3
+_MOST_STATES_COMPARED = 5
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,9 @@ class Endemic:
     def length(self) -> int:
         parts = [*self.states.values(), *self.coefficients, self.solution, self.equation]
         return (
-            sum(size(part) for part in parts if part is not None) + 25 * len(self.coefficients) + 12 * len(self.forces)
+            sum(burden(part) for part in parts if part is not None)
+            + 25 * len(self.coefficients)
+            + 12 * len(self.forces)
         )
 
 
@@ -72,13 +75,16 @@ def endemic_state(
     spreading = sympy.Add(*forces.values()).free_symbols
     attempts = [(rates, {}, state) for state in sorted(infected, key=lambda state: state not in spreading)]
     attempts = attempts[:_MOST_UNKNOWNS_TRIED] + [(linear, forces, force) for force in list(forces)[:2]]
+    large = len(rates) > _MOST_STATES_COMPARED
     found, impossible = [], False
-    for equations, named, unknown in attempts:
+    for equations, named, unknown in sorted(attempts, key=lambda attempt: large and not attempt[1]):
+        if large and any(found):
+            break
         try:
             found.append(_Attempt(model, equations, empty, named, unknown, thresholds, positive).result())
         except Contradiction:
             impossible = True
-        except (TooLong, ZeroDivisionError):
+        except (DeadEnd, TooLong, ZeroDivisionError):
             continue
     return min(filter(None, found), key=lambda state: state.length, default=Endemic() if impossible else None)
 
@@ -172,7 +178,7 @@ class _Attempt:
             return None
         equation = reduce(lambda first, second: first.gcd(second), found.left)
         if equation.is_constant():
-            raise Contradiction
+            return None
         if not all((substituted_all(rate, found.solved).top % equation).is_zero() for rate in self._equations):
             return None
         return self._written(found.solved, equation)

@@ -1,7 +1,7 @@
 """The Jacobian at an equilibrium, and its characteristic polynomial in factors."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import sympy
@@ -10,6 +10,7 @@ from core.analysis.conservation import conserved_totals, counters
 from core.analysis.symbolic import matrices
 from core.analysis.symbolic.compact import Names, compact, size
 from core.analysis.symbolic.conditions import solutions
+from core.analysis.symbolic.evaluate import value_of
 from core.analysis.symbolic.naming import starting_totals
 from core.analysis.symbolic.ratio import Field, Ratio, TooLong, coefficients, is_zero
 from core.analysis.symbolic.signs import Signs
@@ -19,6 +20,9 @@ from core.model.terms import signed_terms
 _LONGEST_COEFFICIENT = 40
 _LONGEST_EXPANSION = 160
 _LARGEST_FACTORED = 6
+_MOST_TERMS = 500
+_WIDEST_MATRIX = 28
+_LONGEST_TERMS = (6, 3)
 
 
 @dataclass(frozen=True)
@@ -62,34 +66,38 @@ def jacobian(model: Model, rates: tuple[sympy.Expr, ...], point: Names, sums: Na
 
     rows = [[entry(rates[i], j) for j in kept] for i in kept]
     entries: dict[sympy.Symbol, sympy.Expr] = {}
-    longest = 22 // len(rows) if len(rows) < 7 else 2
-    for i, j in product(range(len(rows)), repeat=2):
-        if size(rows[i][j]) > longest:
-            rows[i][j] = _named_entry(rows[i][j], entries, letter)
+
+    def shortened(term: sympy.Expr, longest: int) -> sympy.Expr:
+        return _named_term(term, entries, letter) if size(term) > longest else term
+
+    for longest in _LONGEST_TERMS:
+        if sum(max(size(row[j]) + 2 for row in rows) for j in range(len(rows))) > _WIDEST_MATRIX:
+            rows = [
+                [sympy.Add(*(shortened(term, longest) for term in sympy.Add.make_args(cell))) for cell in row]
+                for row in rows
+            ]
     return Jacobian(tuple(model.states[i] for i in kept), sympy.ImmutableMatrix(rows), tuple(entries.items()))
 
 
 def _entry(slopes: list[sympy.Expr], model: Model, point: Names, sums: Names) -> sympy.Expr:
     """The slopes of the nonlinear flows stay apart from the constant ones, so that each can be recognised."""
     fixed = sympy.Add(*(slope for slope in slopes if not slope.has(*model.state_symbols)))
-    moving = [slope.xreplace(point) for slope in slopes if slope.has(*model.state_symbols)]
-    forms = [compact(sympy.Add(*moving), sums), sympy.Add(*(compact(slope, sums) for slope in moving))]
-    return min(forms, key=size) + compact(fixed, sums)
+    flows: dict[frozenset[sympy.Expr], sympy.Expr] = {}
+    for slope in (slope for slope in slopes if slope.has(*model.state_symbols)):
+        below = frozenset(p.base for p in slope.atoms(sympy.Pow) if p.exp.is_negative and p.has(*model.state_symbols))
+        flows[below] = flows.get(below, 0) + slope.xreplace(point)
+    return sympy.Add(*(compact(part, sums) for part in (*flows.values(), fixed)))
 
 
-def _named_entry(entry: sympy.Expr, entries: dict[sympy.Symbol, sympy.Expr], letter: str) -> sympy.Expr:
-    """Name the long terms of an entry. One flow appears in two rows, and so does its name."""
-    terms = [term for term in sympy.Add.make_args(entry) if size(term) > 2]
-    long = sympy.Add(*terms)
-    if long == 0:
-        return entry
+def _named_term(term: sympy.Expr, entries: dict[sympy.Symbol, sympy.Expr], letter: str) -> sympy.Expr:
+    """One flow appears in two rows, and so does its name."""
     for (name, known), sign in product(entries.items(), (1, -1)):
-        if is_zero(long - sign * known):
-            return entry - long + sign * name
-    sign = -1 if all(term.could_extract_minus_sign() for term in terms) else 1
+        if is_zero(term - sign * known):
+            return sign * name
+    sign = -1 if value_of(term, dict.fromkeys(term.free_symbols, 0.1)) < 0 else 1
     name = symbol(f"{letter}_{len(entries) + 1}")
-    entries[name] = sign * long
-    return entry - long + sign * name
+    entries[name] = sign * term
+    return sign * name
 
 
 def characteristic_factors(
@@ -112,7 +120,15 @@ def characteristic_factors(
                 forms.append(_in_entries(found.matrix.extract(list(block), list(block))))
             shown = min((form for form in forms if 0 < _longest(form) <= _LONGEST_EXPANSION), key=_longest, default=())
             factors.append(Factor(len(part) or len(block), classes, shown, tuple(map(field.expression, part)), power))
-    return tuple(sorted(factors, key=lambda factor: factor.degree))
+    return _merged(factors)
+
+
+def _merged(factors: list[Factor]) -> tuple[Factor, ...]:
+    alike: dict[object, Factor] = {}
+    for factor in sorted(factors, key=lambda factor: factor.degree):
+        first = alike.get(key := factor.exact or factor.classes)
+        alike[key] = replace(first, power=first.power + factor.power) if first else factor
+    return tuple(alike.values())
 
 
 def _longest(forms: tuple[sympy.Expr, ...]) -> int:
@@ -133,19 +149,16 @@ def _split(field: Field, block: matrices.Matrix, root: int) -> list[tuple[list[R
 def _shortened(
     field: Field, part: list[Ratio], sums: Names, thresholds: Names, balances: tuple[sympy.Expr, ...], closed: Names
 ) -> tuple[sympy.Expr, ...]:
-    shown = []
-    for coefficient in part:
-        plain = field.expression(coefficient)
-        forms = []
-        for form in dict.fromkeys(
-            [plain.xreplace(closed), field.expression(_balanced(field, coefficient, balances)), plain]
-        ):
-            with suppress(TooLong, ZeroDivisionError):
-                forms.append(compact(form, sums, thresholds))
-        if not forms:
-            return ()
-        shown.append(min(forms, key=lambda form: size(form) + 3 * form.has(*closed)))
-    return tuple(shown)
+    """All in the coordinates, or all in the parameters alone."""
+    if any(len(coefficient.top) > _MOST_TERMS for coefficient in part):
+        return ()
+    in_states = [field.expression(_balanced(field, coefficient, balances)) for coefficient in part]
+    options = [[form.xreplace(closed) for form in in_states]] if closed else []
+    forms = []
+    for option in [*options, in_states]:
+        with suppress(TooLong, ZeroDivisionError):
+            forms.append(tuple(compact(form, sums, thresholds) for form in option))
+    return min(forms, key=lambda form: sum(size(c) + 5 * c.has(*closed) for c in form), default=())
 
 
 def _balanced(field: Field, ratio: Ratio, balances: tuple[sympy.Expr, ...]) -> Ratio:

@@ -177,13 +177,14 @@ def _radius(field: Field, product: matrices.Matrix, classes: tuple[int, ...], su
             return Radius(classes, min(short(terms[1]), parts, key=size), "entry" if len(block) == 1 else "trace")
         if len(terms) == 1:
             ((power, value),) = terms.items()
-            return Radius(classes, sympy.root(short(value), power), "root", power)
+            root = sympy.root(short(value), power).replace(sympy.Abs, lambda inside: inside)  # parameters are positive
+            return Radius(classes, root, "root", power)
         if set(terms) != {1, 2}:
             return Radius(classes, None)
         trace = short(terms[1])
         below = trace**2 + 4 * short(terms[2])
         if len(block) == 2:
             below = short(block[0][0] - block[1][1]) ** 2 + 4 * short(block[0][1] * block[1][0])
-        return Radius(classes, sympy.Mul(sympy.S.Half, trace + sympy.sqrt(below), evaluate=False), "quadratic")
+        return Radius(classes, trace / 2 + sympy.sqrt(below) / 2, "quadratic")
     except TooLong:
         return Radius(classes, None)

@@ -119,6 +119,7 @@ class Field:
         self.index = {atom: index for index, atom in enumerate(self.atoms)}
         self.context = flint.fmpq_mpoly_ctx.get(("x", max(len(self.atoms), 1)), "lex")
         self._known = {atom: Ratio(self.context.gen(index)) for atom, index in self.index.items()}
+        self._monomials: dict[tuple[int, ...], sympy.Expr] = {}
         self.zero, self.one = self.of(sympy.S.Zero), self.of(sympy.S.One)
 
     def of(self, expression: sympy.Expr) -> Ratio:
@@ -143,7 +144,11 @@ class Field:
         return sympy.Add(*(number(size) * self.monomial(powers) for powers, size in poly.terms()))
 
     def monomial(self, powers: tuple[int, ...]) -> sympy.Expr:
-        return sympy.Mul(*(self.atoms[index] ** int(power) for index, power in enumerate(powers) if power))
+        if powers not in self._monomials:
+            self._monomials[powers] = sympy.Mul(
+                *(self.atoms[i] ** int(power) for i, power in enumerate(powers) if power)
+            )
+        return self._monomials[powers]
 
     def expression(self, ratio: Ratio) -> sympy.Expr:
         """Factored."""

@@ -10,11 +10,10 @@ import sympy
 from core.analysis.conservation import counters
 from core.analysis.symbolic.compact import compact, size
 from core.analysis.symbolic.evaluate import Numbers, numbers_of, rationals, value_of
-from core.analysis.symbolic.matrices import blocks
 from core.analysis.symbolic.naming import free_name, name_of_total
 from core.analysis.symbolic.ratio import TooLong, cancelled
 from core.analysis.symbolic.signs import sign_of
-from core.model.flows import flows
+from core.model import checks
 from core.model.model import TIME, Model, symbol
 from core.model.project import Values
 
@@ -41,11 +40,10 @@ class Population:
 
 @lru_cache(maxsize=16)
 def populations(model: Model) -> tuple[tuple[str, ...], ...]:
-    """The groups of states that flows join, such as hosts and vectors, without those that only keep a tally."""
-    names = [name for name in model.states if name not in counters(model)]
-    links = {frozenset((flow.source, flow.target)) for flow in flows(model)}
-    joined = [[frozenset((first, second)) in links for second in names] for first in names]
-    return tuple(tuple(names[index] for index in group) for group in blocks(joined))
+    """Hosts, vectors and the like, and each state that belongs to none, without those that only keep count."""
+    groups = [tuple(name for name in group if name not in counters(model)) for group in checks.populations(model)]
+    alone = [(name,) for name in model.states if name not in counters(model) and not any(name in g for g in groups)]
+    return (*filter(None, groups), *alone)
 
 
 def bounds_of(model: Model, values: Values) -> tuple[Population, ...]:
