@@ -3,6 +3,7 @@
 import gc
 
 from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QGuiApplication
 
 _INTERVAL_MS = 500
 _FULL_EVERY = 40
@@ -18,5 +19,8 @@ class Collector(QObject):
         timer.start()
 
     def _collect(self) -> None:
+        """A full pass takes long enough to be felt, so it waits for the end of a drag."""
         self._ticks += 1
-        gc.collect(1 if self._ticks % _FULL_EVERY else 2)
+        if self._ticks >= _FULL_EVERY and not QGuiApplication.mouseButtons():
+            self._ticks = 0
+        gc.collect(1 if self._ticks else 2)

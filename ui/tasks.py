@@ -10,7 +10,7 @@ from shiboken6 import isValid
 
 from core.errors import InputError
 from core.i18n import tr
-from core.jobs import Lane, Progress
+from core.jobs import Cancelled, Lane, Progress
 from ui.faults import report_fault
 
 _SMALLEST_STEP = 0.005
@@ -82,7 +82,7 @@ class Task(QObject):
                 post(self._show_fraction, fraction)
 
         progress = Progress(on_fraction, partial(post, self._show_partial))
-        self._lane.submit(work, partial(post, self._finish), partial(post, self._fail), progress)
+        self._lane.submit(partial(_answering, work), partial(post, self._finish), partial(post, self._fail), progress)
         self._set_busy(True)
 
     def cancel(self) -> None:
@@ -128,6 +128,15 @@ def close_tasks(owner: QObject, seconds: float) -> None:
     deadline = time.monotonic() + seconds
     for task in tasks:
         task.close(max(0, deadline - time.monotonic()))
+
+
+def _answering(work: Callable[[Progress], Any], progress: Progress) -> Any:
+    """Work that is still wanted must end in an answer or a failure, or its task would stay busy for ever."""
+    try:
+        return work(progress)
+    except Cancelled:
+        progress.check()
+        raise InputError(tr("Cancelled.")) from None
 
 
 def _explained(error: Exception) -> str:

@@ -1,6 +1,9 @@
 """The window, with the short cuts that tests need."""
 
+import sys
+import threading
 import time
+import traceback
 
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtTest import QTest
@@ -22,8 +25,14 @@ def wait_until(condition, seconds=180):
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         if condition():
             return
-        assert time.monotonic() < deadline, "the window never got there"
+        assert time.monotonic() < deadline, "the window never got there\n" + _stacks()
         time.sleep(0.002)
+
+
+def _stacks():
+    frames = sys._current_frames()
+    workers = [thread for thread in threading.enumerate() if thread.ident in frames][1:]
+    return "".join(f"{one.name}\n{''.join(traceback.format_stack(frames[one.ident], 8))}" for one in workers)
 
 
 def type_into(field, text):

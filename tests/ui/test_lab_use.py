@@ -150,7 +150,7 @@ def test_themes_and_projector_mode_reach_widgets_that_already_exist(window):
 
 def test_practice_mode_hides_what_gives_the_answers_away(window):
     session = window.open_model("sirs-immigration", "backward-bifurcation")
-    window.show_tab("derivation")
+    window.show_tab("bifurcation")
     session.set_practice(True)
     window.wait_idle()
     assert window.tabs.panel is None
@@ -164,9 +164,11 @@ def test_practice_mode_hides_what_gives_the_answers_away(window):
 def test_about_shows_the_licences(window):
     dialog = window.show_about()
     window.wait_idle()
-    (item, *_) = dialog.packages.findItems("PySide6", Qt.MatchFlag.MatchContains)
-    dialog.packages.setCurrentItem(item)
-    assert "LESSER GENERAL PUBLIC LICENSE" in dialog.text.toPlainText().upper()
+    shown = {}
+    for row in range(dialog.packages.count()):
+        dialog.packages.setCurrentRow(row)
+        shown[dialog.packages.currentItem().text()] = dialog.text.toPlainText()
+    assert any("LESSER GENERAL PUBLIC LICENSE" in text for name, text in shown.items() if "Qt" in name)
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from ui.session import Session
 from ui.widgets.notice import Notice
 from ui.widgets.section import Section, stack
 
+_ONE = Fraction(1)
 _TRIAL_RATE = Fraction(1, 10)
 
 
@@ -74,9 +75,9 @@ class QuantityForm(QWidget):
     def _follow_values(self) -> None:
         session = self.session
         reference = session.history.draft.reference_values()
-        population = max((abs(reference.get(name, 0)) for name in self._names[1]), default=0) or 1
+        population = max((reference[name] for name in self._names[1] if name in reference), default=_ONE)
         for name, row in self.rows.items():
-            row.follow(reference.get(name), Fraction(population if name in self._names[1] else 1))
+            row.follow(reference.get(name), population if name in self._names[1] and population > 0 else _ONE)
 
     def _show_gaps(self) -> None:
         session = self.session

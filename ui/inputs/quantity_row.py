@@ -63,6 +63,7 @@ class QuantityRow(QWidget):
         self.editor: _RangeEditor | None = None
         self._shown: tuple[Quantity | None, Fraction | None] | None = None
         self._bounds: object = None
+        self._slid: Fraction | None = None
         self.symbol = symbol = display_name(name) + ("(0)" if is_state else "")
         self.caption = _Caption(symbol)
         self.slider = _Slider(Qt.Orientation.Horizontal)
@@ -131,7 +132,7 @@ class QuantityRow(QWidget):
         """The range keeps still unless the value has left it, or the slider would run away from the hand."""
         bounds = quantity.min, quantity.max, quantity.log, reference
         if bounds != self._bounds or not self.range.low <= quantity.value <= self.range.high:
-            self._bounds, self.range = bounds, slider_range(quantity, scale)
+            self._bounds, self.range, self._slid = bounds, slider_range(quantity, scale), None
             ends = {"low": format_number(self.range.low), "high": format_number(self.range.high)}
             span = (
                 tr("From {low} to {high}, logarithmic", **ends)
@@ -140,13 +141,15 @@ class QuantityRow(QWidget):
             )
             self.slider.setToolTip(span)
             self.slider.setAccessibleDescription(f"{self.caption.meaning} {span}".strip())
-        if self.range.value(self.slider.value()) != quantity.value:
+        if quantity.value != self._slid:
+            self._slid = None
             self.slider.blockSignals(True)
             self.slider.setValue(self.range.position(quantity.value))
             self.slider.blockSignals(False)
 
     def _slide(self, position: int) -> None:
-        self.session.set_values({self.name: self.range.value(position)}, dragging=True)
+        self._slid = self.range.value(position)
+        self.session.set_values({self.name: self._slid}, dragging=True)
 
     def _release(self) -> None:
         self.session.end_drag()

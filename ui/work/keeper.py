@@ -98,7 +98,7 @@ class Keeper(QObject):
                 lock.unlock()
 
     def _browsed_file(self, pristine: Project) -> Path:
-        digest = hashlib.sha256(dumps(pristine).encode(errors="replace")).hexdigest()
+        digest = hashlib.sha256(repr((pristine.name, pristine.equations, pristine.values)).encode()).hexdigest()
         return self._browsed / f"{digest[:24]}.json"
 
     def _write_soon(self, file: Path, copy: Copy | None) -> None:

@@ -55,7 +55,7 @@ class Workspace(QObject):
         self._keeper = Keeper(self)
         self._reading = Task(self, "open")
         self._keeping = QTimer(self, singleShot=True, interval=_KEEP_MS)
-        self._keeping.timeout.connect(self.keep)
+        self._keeping.timeout.connect(self._keep_at_rest)
         self._keeper.failed.connect(self._warn_of_no_copy)
         self._reading.done.connect(self._take_file)
         self._reading.failed.connect(self._fail)
@@ -212,6 +212,10 @@ class Workspace(QObject):
         if not self._keeping.isActive():  # not restarted, or steady typing would never be kept
             self._keeping.start()
         self.changed.emit()
+
+    def _keep_at_rest(self) -> None:
+        """Writing a copy would make a drag stutter."""
+        self.keep() if self.session.resting else self._keeping.start()
 
     def _keep_browsed(self) -> None:
         draft, pristine = self.session.history.draft, self.origin.saved
