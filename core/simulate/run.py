@@ -65,7 +65,7 @@ def simulate(
 def step_error(
     model: Model, values: Values, solver: Solver, trajectory: Trajectory, progress: Progress | None = None
 ) -> StepError | None:
-    """How far a fixed-step run is from the adaptive one, over the points that both reached. None for an adaptive run."""
+    """How far a fixed-step run is from the adaptive one, where both have a value. None for an adaptive run."""
     if solver.method == "auto":
         return None
     adaptive = replace(solver, method="auto", rtol=min(solver.rtol, 1e-11))

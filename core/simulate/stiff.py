@@ -86,13 +86,15 @@ class _Bridge:
             self.run.stops[stop],
             rtol=max(0.1 * clock.rtol, 1e-13),
             atol=atol,
+            first_step=min(max(min(clock.h, 1e-7 * clock.t), 1e-11 * clock.t), self.run.stops[stop] - clock.t),
             max_step=math.inf if self._overlaps else clock.shortest_delay,
         )
         while clock.stop == stop:
             solver.step()
-            if solver.status == "failed" or solver.t <= clock.t or not np.isfinite(solver.y).all():
+            if solver.status == "failed" or not np.isfinite(solver.y).all():
                 return False
-            if not self._store(solver.dense_output(), solver.t, atol):
+            stalled = solver.status == "running" and solver.t - clock.t <= 1e-14 * clock.t
+            if stalled or not self._store(solver.dense_output(), solver.t, atol):
                 return False
             self._steps += 1
             if self._steps % _STEPS_PER_PACE == 0 and self._crawls(solver):

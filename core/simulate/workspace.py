@@ -37,7 +37,7 @@ def check_solver(solver: Solver, end: float) -> None:
     if end / solver.step > MOST_STEPS:
         raise InputError(
             tr(
-                "A step of {step} needs {count} steps to reach t = {end}, and the limit is {limit}. Take a longer step.",
+                "A step of {step} needs {count} steps to reach t = {end}, and the limit is {limit}.",
                 step=format_number(solver.step),
                 count=format_number(end / solver.step, 3),
                 end=format_number(end),

@@ -22,8 +22,28 @@ def choose_first_step(run: Run) -> None:
     for entry in range(work.shape[1]):
         if 0 < abs(work[Y, entry]) < quickest * abs(work[0, entry]):
             quickest = abs(work[Y, entry] / work[0, entry])
-    clock.youth = max(0.1 * quickest, 1e-8 * end)
-    clock.h = clock.youth
+    clock.h = max(0.1 * quickest, 1e-12 * end)
+    clock.youth = min(clock.h, 1e3 * clock.floor) if clock.floor else clock.h
+
+
+@inner
+def _youth(run: Run, h: float) -> float:
+    """How long a new state can be trusted to go on growing like a power: well within the fastest time scale.
+
+    The last two stages are taken at one time, so their slopes differ only through the states.
+    """
+    clock, work, last = run.clock[0], run.work, len(run.nodes) - 1
+    youth = clock.youth
+    if h < youth:
+        shift = bend = 0.0
+        for entry in range(work.shape[1]):
+            gap = 0.0
+            for stage in range(last):
+                gap += (run.weights[last, stage] - run.weights[last - 1, stage]) * work[stage, entry]
+            shift, bend = max(shift, abs(h * gap)), max(bend, abs(work[last, entry] - work[last - 1, entry]))
+        if 0.2 * shift < youth * bend:
+            youth = 0.2 * shift / bend
+    return max(youth, 1e-8 * clock.t)
 
 
 @inner
@@ -46,7 +66,7 @@ def error_size(run: Run, h: float) -> float:
     soon outgrows what they got wrong, so in its youth it is judged against the size that it is going to have.
     """
     clock, work = run.clock[0], run.work
-    rtol, t, youth, most_noise = clock.rtol, clock.t, clock.youth, 1e-12 * clock.largest
+    rtol, t, youth, most_noise = clock.rtol, clock.t, _youth(run, h), 1e-12 * clock.largest
     old, new, deviations, born, noise = work[Y], work[NEXT], work[DEVIATION], work[BORN], work[NOISE]
     total = 0.0
     for entry in range(len(old)):
@@ -98,6 +118,7 @@ def measure_noise(run: Run) -> None:
         work[PROBE, entry] = work[Y, entry] * (1 + wobble)
         clock.largest = max(clock.largest, abs(work[Y, entry]))
     evaluate(run, run.rates, clock.t * (1 - 1e-15), work[PROBE], work[DEVIATION])
+    fading = 1.0 if clock.rejected else 0.1  # by chance a probe may see no change at all
     for entry in range(work.shape[1]):
         change = abs(work[DEVIATION, entry] - work[0, entry])
-        work[NOISE, entry] = max(0.1 * work[NOISE, entry], change if change < math.inf else 0.0)
+        work[NOISE, entry] = max(fading * work[NOISE, entry], change if change < math.inf else 0.0)
