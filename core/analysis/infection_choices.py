@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from core.analysis.infection import infection_of
 from core.model.build import build_model, parse_expression
+from core.model.printer import Printer
 from core.model.project import Project
-from core.sbml.text import Printer
 
 
 @dataclass(frozen=True)

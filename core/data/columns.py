@@ -68,7 +68,7 @@ def numbers(table: DataTable, name: str, reading: Reading) -> Array:
     marks = _common(table, index, readings, reading.decimal)
     if len(marks) > 1 and (doubt := _first_doubt(readings, marks)) is not None:
         marks = _table_marks(table)
-        if len(marks) != 1:
+        if len(marks) != 1 or _looks_whole(readings, marks[0]):
             choices = tuple(Choice(mark, format_number(value, 12)) for mark, value in readings[doubt].items())
             raise Question(tr("{place} Which number is it?", place=_place(table, index, doubt)), "decimal", choices)
     values = np.full(len(cells), np.nan)
@@ -79,6 +79,12 @@ def numbers(table: DataTable, name: str, reading: Reading) -> Array:
             raise Question(tr("{place} What does it mean?", place=_place(table, index, dashes[0])), "dash", choices)
         values[dashes] = 0 if reading.dash == "zero" else np.nan
     return values
+
+
+def _looks_whole(readings: Mapping[int, Mapping[str, float]], mark: str) -> bool:
+    """812 beside 1.234 suggests thousands, even if other columns use the point for decimals."""
+    plain = any(len(set(cell.values())) == 1 and abs(cell[mark]) >= 10 for cell in readings.values())
+    return plain and any(cell[mark] % 1 for cell in readings.values())
 
 
 def holds_numbers(table: DataTable, index: int) -> bool:
@@ -150,7 +156,7 @@ def _table_marks(table: DataTable) -> list[str]:
     for index in range(len(table.names)):
         if holds_numbers(table, index):
             for cell in table.cells(index):
-                marks &= set(number_readings(cell) or marks)
+                marks &= set(number_readings(cell.rstrip(".")) or marks)
     return list(marks)
 
 

@@ -69,9 +69,12 @@ def parse_table(text: str) -> DataTable:
     errors = []
     for separator in _separators(text):
         try:
-            return _table(_split(text, separator), ragged=separator != " ")
+            table = _table(_split(text, separator), ragged=separator != " ")
         except InputError as error:
             errors.append(error)
+        else:
+            if not errors or len(table.names) > 1:
+                return table
     raise errors[0]
 
 
@@ -110,12 +113,7 @@ def _split(text: str, separator: str) -> list[Row]:
     rows, line = [], 1
     try:
         for cells in reader:
-            if any(
-                cell.count("\n") > 1
-                and cell.count(separator) >= cell.count("\n") * (separator != " ") > 0
-                and re.search(r"\n[^\n]*[0-9]", cell)
-                for cell in cells
-            ):
+            if any(_swallowed_rows(cell, separator) for cell in cells):
                 raise csv.Error
             rows.append(Row(line, tuple(map(tidy, cells))))
             line = reader.line_num + 1
@@ -123,7 +121,12 @@ def _split(text: str, separator: str) -> list[Row]:
         raise InputError(tr("Line {line} of the table opens a quotation mark that is not closed.", line=line)) from None
     if any(len(row.cells) > MOST_COLUMNS for row in rows):
         raise too_large()
-    return [row for row in rows if any(cell.strip("-:=") for cell in row.cells)]
+    return [row for row in rows if any(cell.strip("-:=`") for cell in row.cells)]
+
+
+def _swallowed_rows(cell: str, separator: str) -> bool:
+    """A remark may run over several lines, but not over lines that look like rows."""
+    return any(separator in line and any(map(is_value, line.split(separator))) for line in cell.split("\n")[1:])
 
 
 def _table(rows: list[Row], ragged: bool = True) -> DataTable:
@@ -160,9 +163,10 @@ def _heading_and_body(rows: list[Row]) -> tuple[list[Row], list[Row]]:
             first = next(place for place, row in enumerate(run) if len(row.filled) >= min(usual, 2))
             return [], rows[start + first :]
         start += len(run)
-        if not has_value and len(set().union(*(row.filled for row in run))) >= max(min(usual, 2), usual * 0.6):
+        named = len(set().union(*(row.filled for row in run)))
+        if not has_value and named >= max(min(usual, 2), usual * 0.6):
             rest = rows[start:]
-            if len(set().union(*(row.filled for row in run))) >= usual or _numbered_heading(rest, usual) is None:
+            if named >= usual or _numbered_heading(rest, usual) is None:
                 return run, rest[1:] if rest and _numbers_the_columns(rest[0]) else rest
     return [], rows if widths else []
 

@@ -31,7 +31,7 @@ def fit(project: Project, model: Model, values: Values, progress: Progress | Non
     """Estimate as the project's settings say. The same settings and values give the same fit."""
     link = progress or Progress()
     plan = plan_of(project)
-    problem = Problem(plan, model, values, _Cancellation(link))
+    problem = Problem(plan, model, values, link.part())
     _check_size(problem)
     optima = search(problem, plan.starts, plan.seed, lambda share: link.report(share * _SEARCH_SHARE))
     best = optima[0]
@@ -75,17 +75,6 @@ def fit(project: Project, model: Model, values: Values, progress: Progress | Non
     )
 
 
-class _Cancellation(Progress):
-    """Lets a run be cancelled, but keeps its own fractions off the fit's progress bar."""
-
-    def __init__(self, outer: Progress) -> None:
-        super().__init__()
-        self._outer = outer
-
-    def check(self) -> None:
-        self._outer.check()
-
-
 def _check_size(problem: Problem) -> None:
     if not problem.names:
         raise InputError(tr("Choose at least one parameter or starting value to estimate."))
@@ -121,7 +110,7 @@ def _r0(profiler: Profiler, curvature: Curvature, model: Model, values: Values, 
     problem, x = profiler.problem, profiler.best.x
     fitted = {**values, **{name: exact(value, 12) for name, value in zip(problem.names, x, strict=True)}}
     try:
-        value = reproduction_number(model, fitted, _Cancellation(progress)).value
+        value = reproduction_number(model, fitted, progress.part()).value
     except InputError:
         return None
     if value is None:

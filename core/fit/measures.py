@@ -58,14 +58,14 @@ class Measures:
     own_states: int
     each: tuple[Measure, ...]
 
-    def at(self, windows: Sequence[tuple[Array, Array]], rtol: float, progress: Progress | None = None) -> "Schedule":
+    def at(self, windows: Sequence[tuple[Array, Array]], rtol: float) -> "Schedule":
         """`windows` holds, for each measure, the starts and the ends of its intervals."""
         ends = [np.maximum(times, 0) for window in windows for times in window]
         times = np.unique(np.concatenate([[0.0], *ends]))
         times = times if len(times) > 1 else np.array([0.0, 1e-9])
         rows = [np.searchsorted(times, wanted) for wanted in ends]
         solver = Solver(until=float(times[-1]), rtol=rtol)
-        return Schedule(self, times, tuple(zip(rows[::2], rows[1::2], strict=True)), solver, progress)
+        return Schedule(self, times, tuple(zip(rows[::2], rows[1::2], strict=True)), solver)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,16 +76,15 @@ class Schedule:
     times: Array
     rows: tuple[tuple[np.ndarray, np.ndarray], ...]
     solver: Solver
-    progress: Progress | None
 
-    def run(self, values: Mapping[str, float]) -> Trajectory:
+    def run(self, values: Mapping[str, float], progress: Progress) -> Trajectory:
         model = self.measures.model
         exact = {name: Fraction(values.get(name, 0)) for name in (*model.parameters, *model.states)}
-        return simulate(model, exact, self.solver, self.times, self.progress)
+        return simulate(model, exact, self.solver, self.times, progress)
 
-    def predict(self, values: Mapping[str, float]) -> list[Array]:
+    def predict(self, values: Mapping[str, float], progress: Progress) -> list[Array]:
         """NaN from where a run fails."""
-        y = self.run(values).y
+        y = self.run(values, progress).y
         predictions = []
         for measure, (starts, ends) in zip(self.measures.each, self.rows, strict=True):
             counted = {

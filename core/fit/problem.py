@@ -21,6 +21,15 @@ from core.report.figure import Array
 RTOL = 1e-10
 
 
+class _Slow(Exception):
+    pass
+
+
+def _give_up(_fraction: float) -> None:
+    """The solver reports only after a fixed, large number of steps, so this does not depend on the machine."""
+    raise _Slow
+
+
 class Problem:
     """A point `x` holds the estimated values in the order of `names`."""
 
@@ -45,16 +54,20 @@ class Problem:
         self.guess = np.clip([self._values[name] for name in self.names], self.low, self.high)
         span = self.high - self.low
         self.sizes = np.where(self.guess, abs(self.guess), np.where(np.isfinite(span), span / 10, 1.0))
-        self._schedule = self.measures.at([(one.since, one.t) for one in self.series], RTOL, progress)
+        self._schedule = self.measures.at([(one.since, one.t) for one in self.series], RTOL)
+        self.progress = (progress or Progress()).part()
 
     def values_at(self, x: Array) -> dict[str, float]:
         return self._values | dict(zip(self.names, x.tolist(), strict=True))
 
-    def mean(self, x: Array) -> Array:
-        """What the model gives for each observation; NaN if it cannot be solved."""
+    def mean(self, x: Array, quickly: bool = False) -> Array:
+        """What the model gives for each observation; NaN if it cannot be solved, or not `quickly`."""
+        self.progress.check()
         try:
-            mean = np.concatenate(self._schedule.predict(self.values_at(x)))
-        except InputError:  # such as a negative delay
+            mean = np.concatenate(
+                self._schedule.predict(self.values_at(x), Progress(_give_up) if quickly else self.progress)
+            )
+        except (InputError, _Slow):  # a negative delay is an InputError
             return np.full(len(self.loss.y), np.nan)
         return np.where(abs(mean) < 1e100, mean, np.nan)
 
@@ -63,7 +76,7 @@ class Problem:
 
     def failure(self) -> str:
         """Why the present values give no curve, as far as the solver knows."""
-        return " ".join(notice.message for notice in self._schedule.run(self._values).notices)
+        return " ".join(notice.message for notice in self._schedule.run(self._values, self.progress).notices)
 
     def scales(self, x: Array) -> Array:
         """Below these sizes a value changes by steps, and above them by factors."""

@@ -10,7 +10,7 @@ from core.fit.problem import Problem
 from core.fit.search import Optimum, cost_of, descend
 from core.report.figure import Array
 
-_REACH = 1000.0
+_REACH = 100.0
 """A quantity that can grow by this factor counts as unbounded."""
 _TOLERANCE = 1e-8
 
@@ -88,12 +88,12 @@ class Profiler:
         self, refit: _Refit, value: float, half_width: float, scale: _Scale, bounds: tuple[float, float]
     ) -> tuple[float, float]:
         step = _first_step(value, half_width, scale)
-        low, high = (self._end(refit, value, step, scale, bound) for bound in bounds)
+        reach = max(_REACH * max(abs(value), 100 * scale.unit), 0 if value else 10 * half_width)
+        low, high = (self._end(refit, value, step, scale, bound, reach) for bound in bounds)
         return min(low, value), max(high, value)
 
-    def _end(self, refit: _Refit, value: float, step: float, scale: _Scale, bound: float) -> float:
+    def _end(self, refit: _Refit, value: float, step: float, scale: _Scale, bound: float, reach: float) -> float:
         centre = scale.position(value)
-        reach = _REACH * max(abs(value), 100 * scale.unit)
         last = bound if math.isfinite(bound) else math.copysign(reach, bound)
         way, room = math.copysign(1, last - value), abs(scale.position(last) - centre)
         inside, outside, distance = _Stop(0, 0, value, self.best.x), None, min(step, room)

@@ -52,8 +52,13 @@ def _first_guesses(problem: Problem, starts: int, seed: int) -> list[Array]:
             edges = np.clip(size * np.array([1e-5, 0.2, 5, 100]), low, high)
             guesses[:, column] = np.exp(np.interp(share, (0, 0.25, 0.8, 1), np.log(edges)))
     guesses = np.vstack([problem.guess, np.clip(guesses, problem.low, problem.high)])
-    costs = np.array([cost_of(problem.loss.residuals(problem.mean(x))) for x in guesses])
-    ranked = [0, *(place for place in np.argsort(costs) if place)]
+    # Absurd rates make a run stiff and slow, so such guesses are passed over, unless nearly all are like that.
+    costs = np.array([cost_of(problem.loss.residuals(problem.mean(x, quickly=True))) for x in guesses])
+    trusted = np.isfinite(costs[0])
+    for place in range(1 if np.isfinite(costs).sum() >= starts else starts):
+        if not np.isfinite(costs[place]):
+            costs[place] = cost_of(problem.loss.residuals(problem.mean(guesses[place])))
+    ranked = sorted(range(len(costs)), key=lambda place: (place > 0 or not trusted, costs[place]))
     usable = [guesses[place] for place in ranked if np.isfinite(costs[place])]
     if not usable:
         raise InputError(tr("The model cannot be solved up to the last row of data. {why}", why=problem.failure()))

@@ -41,8 +41,8 @@ def trial_figure(project: Project, model: Model, values: Values, progress: Progr
     if not series:
         raise InputError(tr("Match a column of the table to the model first."))
     measures = measures_of(model, tuple(one.match.expression for one in series))
-    grids, schedule = _dense(measures, series, project.solver.rtol, progress)
-    curves = schedule.predict({name: float(value) for name, value in values.items()})
+    grids, schedule = _dense(measures, series, project.solver.rtol)
+    curves = schedule.predict({name: float(value) for name, value in values.items()}, progress or Progress())
     layers: list[Layer] = []
     for place, colour in enumerate(_colours(measures)):
         layers.append(Curve(grids[place], curves[place], literal(series[place].match.expression), colour))
@@ -59,9 +59,11 @@ def fitted_figures(
     if not np.isfinite(mean).all():
         raise InputError(tr("The model cannot be solved up to the last row of data. {why}", why=problem.failure()))
     loss = problem.loss.with_best_dispersions(mean, problem.parts)
-    grids, schedule = _dense(problem.measures, problem.series, RTOL, progress)
-    curves = schedule.predict(problem.values_at(x))
-    slopes = problem.slopes(lambda point: np.concatenate(schedule.predict(problem.values_at(point))), x)
+    grids, schedule = _dense(problem.measures, problem.series, RTOL)
+    curves = schedule.predict(problem.values_at(x), problem.progress)
+    slopes = problem.slopes(
+        lambda point: np.concatenate(schedule.predict(problem.values_at(point), problem.progress)), x
+    )
     widths = np.split(curvature_at(problem, x, loss).half_width(slopes), np.cumsum([len(grid) for grid in grids]))
     residuals = loss.residuals(mean)
     layers: list[Layer] = []
@@ -81,9 +83,7 @@ def fitted_figures(
     }
 
 
-def _dense(
-    measures: Measures, series: Sequence[Series], rtol: float, progress: Progress | None
-) -> tuple[list[Array], Schedule]:
+def _dense(measures: Measures, series: Sequence[Series], rtol: float) -> tuple[list[Array], Schedule]:
     """Smooth curves from t = 0. New cases exist only for the table's own intervals, unless those are all alike."""
     end = max(one.t[-1] for one in series) or 1.0
     windows = []
@@ -96,7 +96,7 @@ def _dense(
             windows.append((grid - lengths[0], grid))
         else:
             windows.append((one.since[one.since > -1e-9], one.t[one.since > -1e-9]))
-    return [ends for _, ends in windows], measures.at(windows, rtol, progress)
+    return [ends for _, ends in windows], measures.at(windows, rtol)
 
 
 def _colours(measures: Measures) -> list[int]:

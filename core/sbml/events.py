@@ -10,7 +10,8 @@ from sympy.core.relational import Relational
 
 from core.i18n import tr
 from core.model.model import TIME
-from core.sbml.mathml import DELAY, MathReader, as_number, as_truth
+from core.model.printer import DELAY
+from core.sbml.mathml import MathReader, as_number, as_truth
 from core.sbml.refusal import unsupported
 from core.sbml.system import System
 

@@ -12,9 +12,9 @@ from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 from core.i18n import tr
 from core.model import limits
 from core.model.model import TIME
+from core.model.printer import DELAY
 from core.sbml.refusal import faulty, unsupported
 
-DELAY = sympy.Function("delay", real=True)
 _AVOGADRO = sympy.Rational("6.02214179e23")
 _CONSTANTS = {
     libsbml.AST_CONSTANT_E: sympy.E,

@@ -14,14 +14,13 @@ from core.errors import InputError
 from core.i18n import tr
 from core.model.build import build_model
 from core.model.model import TIME, symbol
+from core.model.printer import DELAY, Printer
 from core.model.project import Project, Quantity
 from core.numbers import format_number
 from core.sbml.document import read_document
-from core.sbml.mathml import DELAY
 from core.sbml.network import system_of
 from core.sbml.refusal import faulty, unsupported
 from core.sbml.system import System
-from core.sbml.text import Printer
 
 _LONGEST_DESCRIPTION = 600
 

@@ -10,7 +10,8 @@ from core.i18n import tr
 from core.model import limits
 from core.model.grammar import RESERVED
 from core.model.model import TIME, symbol
-from core.sbml.mathml import DELAY, rational
+from core.model.printer import DELAY
+from core.sbml.mathml import rational
 from core.sbml.refusal import faulty, unsupported
 
 

@@ -1,7 +1,6 @@
 """A model as SBML Level 3 Version 2: states are species, flows are reactions, helpers are rules, jumps are events."""
 
 import html
-from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import libsbml
 import sympy
 
-from core.model.flows import Flow, flows
+from core.model.flows import Flow, written_flows
 from core.model.model import TIME, Model, symbol
 from core.model.project import Project, Values
 
@@ -86,8 +85,7 @@ class _Writer:
             assignment = target.createAssignmentRule()
             assignment.setVariable(name.name)
             assignment.setMath(self._math(rule))
-        written = replace(self._model, rates=self._model.written_rates or self._model.rates)
-        for flow in flows(written):
+        for flow in written_flows(self._model):
             self._add_reaction(flow)
         for time in dict.fromkeys(jump.time for jump in self._model.jumps):
             self._add_event(time)

@@ -7,8 +7,9 @@ import sympy
 
 from core.model.model import TIME
 from core.numbers import exact_text
-from core.sbml.mathml import DELAY
 
+DELAY = sympy.Function("delay", real=True)
+"""`DELAY(I, tau)` is printed as I(t - tau)."""
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _FUNCTIONS = {"Abs": "abs", "ceiling": "ceil", "Min": "min", "Max": "max"}
 
