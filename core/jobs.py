@@ -18,10 +18,21 @@ class Progress:
     ) -> None:
         self._on_fraction = on_fraction
         self._on_partial = on_partial
-        self.cancelled = False
+        self._cancelled = False
+        self._whole: Progress | None = None
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled or bool(self._whole and self._whole.cancelled)
 
     def cancel(self) -> None:
-        self.cancelled = True
+        self._cancelled = True
+
+    def part(self, start: float = 0.0, end: float = 0.0) -> "Progress":
+        """For a step of this job: cancelled with it, and reporting from `start` to `end`, or not at all."""
+        step = Progress((lambda fraction: self.report(start + fraction * (end - start))) if end > start else None)
+        step._whole = self
+        return step
 
     def check(self) -> None:
         if self.cancelled:

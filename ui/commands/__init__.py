@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -61,7 +62,10 @@ def _run_command(words: list[str]) -> int:
         if name == words[0]:  # the others' imports would slow every command
             import_module(f"{__name__}.{name}").configure(subparser)
             subparser.add_argument("--language", choices=LANGUAGES, default="en", help=tr("language of the output"))
-    arguments = parser.parse_args(words)
+    # argparse would take the polynomial -s^2+1 for an option, but not with a space in it.
+    arguments = parser.parse_args(
+        [word + " " if re.match(r"-[\d.(s]", word) and words[0] == "routh" else word for word in words]
+    )
     set_language(arguments.language)
     return import_module(f"{__name__}.{arguments.command}").run(arguments) or 0
 

@@ -103,8 +103,9 @@ class _Elimination:
             yield case
 
     def _split(self, case: _Case, products: list[list[Poly]]) -> Iterator[_Case]:
-        factors = sorted(min(products, key=len), key=len)
-        others = tuple(_multiplied(other) for other in products if sorted(other, key=len) != factors)
+        factors, *rest = sorted(products, key=len)
+        factors.sort(key=len)
+        others = tuple(map(_multiplied, rest))
         for index, factor in enumerate(factors):
             yield replace(case, fresh=(factor, *others), nonzero=(*case.nonzero, *factors[:index]))
 
