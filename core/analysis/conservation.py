@@ -42,7 +42,7 @@ def conserved_totals(model: Model, values: Values | None = None, time: Fraction 
         return _general_totals(model)
     evaluation = Evaluation(known_values(model, values, time))
     try:
-        return _totals(model, balance_rows(model, evaluation), counters(model))
+        return _totals(model, balance_rows(model, evaluation))
     except Undefined:
         return _general_totals(model)
 
@@ -64,9 +64,9 @@ def counters(model: Model) -> tuple[str, ...]:
     if len(sinks) == len(model.states):
         return ()
     kept = set()
-    for total in _totals(model, _general_rows(model), ()):
-        members = {state for state, weight in zip(model.states, total.weights, strict=True) if weight}
-        if min(total.weights) >= 0 and _is_whole_population(model, members - set(sinks), sinks):
+    for weights, _ in balanced_sums(model, _general_rows(model), ()):
+        members = {state for state, weight in zip(model.states, weights, strict=True) if weight}
+        if min(weights) >= 0 and _is_whole_population(model, members - set(sinks), sinks):
             kept |= members
     return tuple(state for state in sinks if state not in kept)
 
@@ -78,7 +78,7 @@ def _is_whole_population(model: Model, members: set[str], sinks: list[str]) -> b
 
 @lru_cache(maxsize=16)
 def _general_totals(model: Model) -> tuple[Total, ...]:
-    return _totals(model, _general_rows(model), counters(model))
+    return _totals(model, _general_rows(model))
 
 
 def _general_rows(model: Model) -> Matrix:
@@ -117,8 +117,8 @@ def _merged(model: Model, shape: sympy.Expr) -> sympy.Expr:
     return model.undelayed(shape) if model.lags and _delay_of(model, shape) is not None else shape
 
 
-def _totals(model: Model, rows: Matrix, left_out: tuple[str, ...]) -> tuple[Total, ...]:
-    rows = rows + _equal_endings(model)
+def _totals(model: Model, rows: Matrix) -> tuple[Total, ...]:
+    rows, left_out = rows + _equal_endings(model), counters(model)
     return tuple(
         Total(weights, pivot, _in_transit(model, weights)) for weights, pivot in balanced_sums(model, rows, left_out)
     )
@@ -128,10 +128,13 @@ def _totals(model: Model, rows: Matrix, left_out: tuple[str, ...]) -> tuple[Tota
 def _equal_endings(model: Model) -> Matrix:
     """Rows that weigh the recovered and the dead alike: that they grow in proportion makes no total worth fixing."""
     links = {(flow.source, flow.target) for flow in flows(model) if flow.source and flow.target}
+    endings = [state for state in _sinks(model) if state not in counters(model)]
+    rates = dict(zip(model.states, model.undelayed_rates, strict=True))
+    links |= {(name.name, state) for state in endings for name in rates[state].free_symbols & set(model.state_symbols)}
     links |= {(target, source) for source, target in links}
     return [
         [fmpq((state == first) - (state == second)) for state in model.states]
-        for first, second in combinations(_sinks(model), 2)
+        for first, second in combinations(endings, 2)
         if second in upstream([first], links)
     ]
 

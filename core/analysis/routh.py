@@ -155,9 +155,13 @@ def _hurwitz_matrix(polynomial: list[Scalar], size: int) -> Matrix:
 
 def _roots(polynomial: list[Scalar], imaginary: int) -> tuple[complex, ...]:
     exact = all(isinstance(value, fmpq) for value in polynomial)
-    with precision(64):
-        found = fmpq_poly([midpoint(value) for value in polynomial[::-1]]).complex_roots()
-    roots = [complex(root) for root, times in found for _ in range(times)]
+    rounded = fmpq_poly([midpoint(value) for value in polynomial[::-1]])
+    for bits in (64, 256, 2048):  # a real part may be tiny beside its root, and its sign must still show
+        with precision(bits):
+            found = [root for root, times in rounded.complex_roots() for _ in range(times)]
+        if sum(root.real.contains(0) or root.real.rel_accuracy_bits() < 40 for root in found) <= imaginary:
+            break
+    roots = list(map(complex, found))
     if not exact:
         roots = [complex(z.real) if abs(z.imag) < _SPLIT_BY_ROUNDING * abs(z) else z for z in roots]
     roots.sort(key=lambda z: abs(z.real))

@@ -6,6 +6,8 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 from core.i18n import LANGUAGES, mark, tr, using_language
 from ui.selftest.tools import answer, command, epidemic_file, last_row, model_file, require, require_close
 from ui.selftest.window import check_window
@@ -72,6 +74,9 @@ def _texts(_folder: Path) -> None:
 
 
 def _plots(folder: Path) -> None:
+    from core.report.figure import Figure, HeatMap
+    from ui.plots.export import figure_bytes
+
     model = epidemic_file(folder)
     for ending, signature in {"png": b"\x89PNG", "svg": b"<svg", "pdf": b"%PDF"}.items():
         command("plot", model, "-o", folder / f"plot.{ending}", "--data", folder / "plot.csv")
@@ -79,6 +84,8 @@ def _plots(folder: Path) -> None:
     require((folder / "plot.csv").stat().st_size)
     for kind in ("phase", "diagram", "global-sensitivity", "stochastic"):
         command("plot", "sir", "--kind", kind, "-o", folder / f"{kind}.png")
+    edges = np.arange(3.0)
+    require(figure_bytes(Figure((HeatMap(edges, edges, np.eye(3)),)), "png"))
 
 
 def _reports(folder: Path) -> None:

@@ -238,3 +238,12 @@ def test_r0_over_a_grid(births):
     size, arrivals = np.array([[1.0], [2.5], [7.0]]), np.array([0.0, 1.5, 2.0, 3.0])
     expected = size / np.where(arrivals < 2, 2 - arrivals, np.nan)
     np.testing.assert_allclose(r0_values(model, values, {"K": size, "d": arrivals}), expected)
+
+
+@pytest.mark.parametrize(
+    "deaths", ["I' = S*I/100 - 3*I; R' = 2*I; D' = I", "I' = S*I/100 - k*I; R' = (k - d)*I; D' = d*I"]
+)
+def test_the_recovered_and_the_dead_make_one_total(deaths):
+    result = analysis(f"S' = -S*I/100; {deaths}", {"S": 580, "I": 10, "R": 3, "D": 7}, k=3, d=1)
+    assert result.notes[0].startswith("S + I + R + D stays at 600")
+    assert result.r0.value == 2

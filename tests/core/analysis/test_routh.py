@@ -82,6 +82,7 @@ def test_a_zero_pivot_does_not_hide_roots_on_the_axis():
 def test_a_margin_far_below_round_off_still_decides():
     tiny = Fraction(1, 10**40)
     assert [table(1, 1, 1, 1 + shift).right for shift in (-tiny, tiny)] == [0, 2]
+    assert table(1, 1, 1, 1 + tiny).roots[0].real == pytest.approx(float(tiny) / 4, rel=1e-9, abs=0)
 
 
 def test_a_cell_shows_its_working():
