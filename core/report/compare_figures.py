@@ -103,10 +103,11 @@ def family_figure(members: list[Member], choices: Choices) -> Figure:
     for state in choices.states:
         for place, member in enumerate(members):
             column = member.run.states.index(state)
-            curve = Curve(member.run.t, member.run.y[:, column], member.label, place, dash_of(place))
+            name = f"{name_label(state)}, {member.label}"
+            curve = Curve(member.run.t, member.run.y[:, column], member.label, place, dash_of(place), name=name)
             if not single:
-                label, weight = f"{name_label(state)}, {member.label}", 0.6 ** (place // len(_DASHES))
-                curve = replace(curve, label=label, colour=column, dash=_DASHES[place % len(_DASHES)], weight=weight)
+                weight = 0.6 ** (place // len(_DASHES))
+                curve = replace(curve, label=name, colour=column, dash=_DASHES[place % len(_DASHES)], weight=weight)
             curves.append(curve)
     return Figure(
         tuple(curves),

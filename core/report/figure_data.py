@@ -33,7 +33,7 @@ def figure_table(figure: Figure) -> Table:
     if not series:
         return [], []
     names = _distinct([name for name, _, _ in series])
-    if all(np.array_equal(x, series[0][1], equal_nan=True) for _, x, _ in series):
+    if runs_forward(np.asarray(series[0][1])) and all(np.array_equal(x, series[0][1]) for _, x, _ in series):
         return [x_name, *names], np.column_stack([series[0][1], *(y for _, _, y in series)]).tolist()
     return [tr("series"), x_name, y_name], [
         [name, *point] for name, (_, x, y) in zip(names, series, strict=True) for point in np.c_[x, y].tolist()

@@ -26,9 +26,9 @@ class PhasePanel(PlotPanel):
         super().__init__(session)
         self._portrait: Portrait | None = None
         self.across, self.up = NamePicker(tr("Horizontal axis")), NamePicker(tr("Vertical axis"))
-        self._up_group = labelled("y", self.up)
+        self._up_group = labelled("↑", self.up)
         self.forget = QPushButton(tr("Clear trajectories"), self)
-        self.tools.add(labelled("x", self.across), self._up_group)
+        self.tools.add(labelled("→", self.across), self._up_group)
         self.tools.add(self.switch("arrows", tr("Arrows"), True), self.switch("nullclines", tr("Nullclines"), True))
         self.tools.add(self.forget)
         self.add_plot()

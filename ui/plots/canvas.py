@@ -54,6 +54,8 @@ class Canvas(pg.GraphicsView):
         self._box.setLimits(minXRange=1e-7, minYRange=1e-7, xMin=-50, xMax=50, yMin=-50, yMax=50)
         self._box.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
         self._box.sigRangeChangedManually.connect(self._follow_box)
+        self._box.rbScaleBox.setPen(pg.mkPen(self.palette().highlight().color()))
+        self._box.rbScaleBox.setBrush(pg.mkBrush(128, 128, 128, 50))
         self.addItem(self._box)
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)

@@ -1,5 +1,6 @@
 """The fonts, colours and pens of one drawing."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import cycle
 
@@ -84,19 +85,23 @@ class Look:
     def replace_colours(self, figure: Figure) -> None:
         """Give each colour of the figure a dash, a marker or a grey of its own."""
         layers = shown_layers(figure)
-        self._curves = _curve_styles([layer for layer in layers if isinstance(layer, Curve)], figure.keep_dashes)
         self._markers = _point_markers([layer for layer in layers if isinstance(layer, Points) and layer.label])
+        hollow = {marker for (_, _, filled), marker in self._markers.items() if not filled}
+        free = [marker for marker in _MARKERS if marker not in hollow] or list(_MARKERS)
+        curves = [layer for layer in layers if isinstance(layer, Curve)]
+        self._curves = _curve_styles(curves, figure.keep_dashes, cycle(free))
         bars = dict.fromkeys(layer.colour for layer in layers if isinstance(layer, Bars))
         self._greys = {colour: _GREYS[place % len(_GREYS)] for place, colour in enumerate(bars)}
 
 
-def _curve_styles(curves: list[Curve], keep_dashes: bool) -> dict[int, tuple[Pattern | None, Marker | None]]:
+def _curve_styles(
+    curves: list[Curve], keep_dashes: bool, markers: Iterator[Marker]
+) -> dict[int, tuple[Pattern | None, Marker | None]]:
     """Dashes where they are free. Where they already mean something, markers tell the colours apart."""
     dashes: dict[int, set[str]] = {}
     for curve in curves:
         if curve.opacity >= 0.5 and curve.colour != FAINT:
             dashes.setdefault(curve.colour, set()).add(curve.dash)
-    markers = cycle(_MARKERS)
     if not keep_dashes and all(used == {"solid"} for used in dashes.values()):
         return {
             colour: (_DISTINCT[place % len(_DISTINCT)], next(markers) if place >= len(_DISTINCT) else None)
