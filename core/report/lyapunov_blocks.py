@@ -63,6 +63,11 @@ def blocks_of(result: Lyapunov, model: Model) -> Iterator[Block]:
         return
     yield _origin(finding)
     yield Formula(f"{letter} = " + (_weighted_parts(finding.parts, model) or latex(finding.function, model)))
+    if finding.flat is not None:
+        yield prose(
+            "It is zero wherever {flat}, and not only at the equilibrium.",
+            flat=Math(latex(finding.flat, model) + " = 0"),
+        )
     if finding.slopes:
         yield prose("Along solutions,")
         yield Formula(f"{rate_latex(letter)} = {_derivative(finding, model)}")

@@ -1,24 +1,19 @@
 """Global stability by a Lyapunov function: the user's choice, or else a proposal where one can exist."""
 
-from core.analysis.lyapunov.check import NoEquilibrium, check_lyapunov
+from core.analysis.lyapunov.check import NoEquilibrium
 from core.i18n import tr
 from core.jobs import Progress
 from core.model.model import Model
 from core.model.project import Project, Values
 from core.report.document import Block, Heading, Picture, plain
 from core.report.lyapunov_blocks import blocks_of, verdict_text
-from core.report.lyapunov_figures import SETTINGS, chosen, figures_of, usual_kind
+from core.report.lyapunov_figures import SETTINGS, chosen, figures_of
 
 
 def section(project: Project, model: Model, values: Values, progress: Progress | None = None) -> tuple[Block, ...]:
     heading = Heading(tr("Lyapunov function"))
     try:
-        if project.settings.get(SETTINGS):
-            result = chosen(project, model, values, progress)
-        else:
-            result = check_lyapunov(
-                model, values, usual_kind(model, values, progress), progress=progress, thorough=False
-            )
+        result = chosen(project, model, values, progress)
     except NoEquilibrium as error:
         return (heading, plain(str(error))) if project.settings.get(SETTINGS) else ()
     captions = {

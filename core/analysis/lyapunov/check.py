@@ -40,13 +40,8 @@ def check_lyapunov(
     function: str = "",
     which: int | None = None,
     progress: Progress | None = None,
-    *,
-    thorough: bool = True,
 ) -> Lyapunov:
-    """An empty `function` asks for a proposal. `which` counts the equilibria of this kind from 1.
-
-    Without `thorough`, the widest and slowest search for a proposal is left out.
-    """
+    """An empty `function` asks for a proposal. `which` counts the equilibria of this kind from 1."""
     progress = progress or Progress()
     candidate = parse_candidate(function, model) if function.strip() else None
     choices, equilibrium = _chosen(model, values, at, which, progress)
@@ -63,7 +58,7 @@ def check_lyapunov(
     except TimedOut:
         first = Lyapunov(at, equilibrium.point, Finding("undecided", function=candidate, obstacle="timed-out"))
     best = first.finding
-    for plan in _plans(best, equilibrium, thorough):
+    for plan in _plans(best, equilibrium):
         progress.report((plan + 2) / (PLANS + 2))
         try:
             proved = derived(_attempt, *arguments, first, plan, seconds=SECONDS, progress=progress, key=(key, plan))
@@ -72,18 +67,18 @@ def check_lyapunov(
             break
         if proved and (best.verdict != "proved" or proved.gap is None):
             best = proved
-        if best.verdict == "proved" and (best.gap != "lasalle" or equilibrium.family or plan >= 0):
+        if best.verdict == "proved" and (best.gap not in ("lasalle", "unbounded") or equilibrium.family or plan >= 0):
             break
     return replace(first, finding=best, choices=points)
 
 
-def _plans(first: Finding, equilibrium: Equilibrium, thorough: bool) -> list[int]:
+def _plans(first: Finding, equilibrium: Equilibrium) -> list[int]:
     """No function can prove an unstable equilibrium stable, so none is sought."""
     if first.obstacle not in (None, "no-proof"):
         return []
     own = [-1] if first.verdict != "refuted" and first.origin != "guess" else []
     solving = first.origin != "typed" and equilibrium.stability != "unstable"
-    return own + list(range(PLANS if thorough else PLANS - 1) if solving else ())
+    return own + list(range(PLANS) if solving else ())
 
 
 def parse_candidate(text: str, model: Model) -> sympy.Expr:
@@ -91,7 +86,8 @@ def parse_candidate(text: str, model: Model) -> sympy.Expr:
     candidate = parse_expression(text, model, extra=stars, source=tr("Lyapunov function"))
     if candidate.has(TIME, *(lag.symbol for lag in model.lags)):
         raise InputError(tr("A Lyapunov function may hold states and parameters, but not the time or a delayed state."))
-    return candidate
+    corners = (sympy.Abs, sympy.Min, sympy.Max)  # in pieces, their derivatives can be evaluated
+    return candidate.replace(lambda part: isinstance(part, corners), lambda part: part.rewrite(sympy.Piecewise))
 
 
 def _chosen(
@@ -184,7 +180,20 @@ def _holds_equilibrium(space: Space) -> bool:
 def _described(space: Space, origin: Origin, parts: Parts) -> Finding:
     shown = tuple((space.shown(weight), part) for weight, part in parts)
     slopes = [(x.name, tuple((w, part.diff(x)) for w, part in shown if part.has(x))) for x in space.model.state_symbols]
-    return Finding("undecided", origin, _whole(shown), shown, tuple((name, slope) for name, slope in slopes if slope))
+    held = tuple((name, slope) for name, slope in slopes if slope)
+    return Finding("undecided", origin, _whole(shown), shown, held, flat=_flat_form(space, _whole(parts)))
+
+
+def _flat_form(space: Space, function: sympy.Expr) -> sympy.Expr | None:
+    """A linear factor that makes V vanish along a line, or more, through an equilibrium inside the region."""
+    if len(space.states) - len(space.surface) < 2 or 0 in (space.starred[state] for state in space.states):
+        return None
+    for factor in sympy.Mul.make_args(function):
+        base, power = factor.as_base_exp()
+        linear = base.is_polynomial(*space.states) and sympy.total_degree(base, *space.states) == 1
+        if linear and power.is_positive and space.is_zero_there(base):
+            return base
+    return None
 
 
 def _attempt(
@@ -220,6 +229,7 @@ def _proved(space: Space, origin: Origin, parts: Parts, invariant: bool | None) 
         finding,
         function=shown.function,
         parts=shown.parts,
+        flat=shown.flat,
         slopes=shown.slopes,
         lower=_shown(space, lower),
         decrease=_shown(space, decrease),

@@ -62,6 +62,8 @@ class Finding:
     """A proposed V as its weights and their functions."""
     slopes: tuple[tuple[str, Parts], ...] = ()
     """∂V/∂x for the states that V holds."""
+    flat: sympy.Expr | None = None
+    """V is zero wherever this linear form is."""
     obstacle: Obstacle | None = None
     counterexample: Counterexample | None = None
     lower: Sum | None = None

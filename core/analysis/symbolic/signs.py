@@ -5,6 +5,7 @@ A polynomial whose coefficients then share one sign has that sign.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import sympy
 
@@ -48,7 +49,8 @@ class Signs:
         self._positive = list(positive)
         self._changes: list[tuple[int, Ratio]] = []
         for ratio in positive:
-            self._assume(ratio)
+            with suppress(TooLong, ZeroDivisionError):
+                self._assume(self._changed(ratio))
 
     def of(self, ratio: Ratio) -> int | None:
         """1, −1 or 0; None if it is not shown to be any."""
@@ -82,11 +84,7 @@ class Signs:
         return ratio
 
     def _assume(self, ratio: Ratio) -> None:
-        """An assumption of no usable form is left out, which only loses proofs."""
-        try:
-            ratio = self._changed(ratio)
-        except (TooLong, ZeroDivisionError):
-            return
+        """`ratio` is in the changed symbols. An assumption of no usable form is left out, which only loses proofs."""
         below = self._evident(Ratio(ratio.bottom))
         if not below or self._evident(ratio):
             return

@@ -190,6 +190,7 @@ def _root_count(context: Context, case: Case, coefficients: dict[sympy.Symbol, s
     if upper[0] != "always" or last != "exactly":
         return
     names, r0 = list(map(context.math, coefficients)), context.show(threshold.as_base_exp()[0])
+    quadratic = [name.name.partition("_")[2] for name in coefficients] == ["2", "1", "0"]
     sides = {"above": Math(f"{r0} > 1"), "below": Math(f"{r0} < 1")}
     yield prose(
         "{first} is positive, and {last} has the sign of {margin}.",
@@ -203,11 +204,19 @@ def _root_count(context: Context, case: Case, coefficients: dict[sympy.Symbol, s
             "{above}, and none when {below}.",
             **sides,
         )
-    elif len(upper) == 2 and all(name.name.endswith(f"_{k}") for name, k in zip(coefficients, (2, 1, 0), strict=True)):
+    elif quadratic and upper[1] in ("exactly", "whenever"):
+        yield prose(
+            "So there is exactly one positive root when {above}. When {below}, {middle} is positive too, and there "
+            "is none.",
+            middle=names[1],
+            **sides,
+        )
+    elif quadratic:
         a, b, c = (name.latex for name in names)
         yield prose(
             "So there is exactly one positive root when {above}. When {below} there are two if {middle} and "
-            "{discriminant}, which is the mark of a backward bifurcation, and none if either inequality is reversed.",
+            "{discriminant}, and none if either inequality is reversed. Values that meet both, if there are any, "
+            "point to a backward bifurcation.",
             middle=Math(f"{b} < 0"),
             discriminant=Math(f"{b}^{{2}} > 4 {a} {c}"),
             **sides,

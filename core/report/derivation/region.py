@@ -61,7 +61,7 @@ def bound_blocks(model: Model, population: Population) -> Iterator[Block]:
         yield prose("So {name} never exceeds its starting value {limit}.", name=name, limit=limit)
     else:
         yield prose(
-            "By comparison, {name} cannot rise above {limit}, and it falls whenever it is higher.",
+            "By comparison, at these values {name} cannot rise above {limit}, and it falls whenever it is higher.",
             name=name,
             limit=limit,
         )

@@ -56,7 +56,7 @@ def jacobian_blocks(context: Context) -> Iterator[Block]:
             fixed=fixed,
             state=context.math(model.state_symbols[total.pivot]),
         )
-    if any(rate.has(sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs) for rate in model.undelayed_rates):
+    if _in_pieces(context):
         yield prose(
             "The rates are defined in pieces. At each equilibrium, the piece that holds at these values is used."
         )
@@ -82,7 +82,7 @@ def disease_free_stability(context: Context) -> Iterator[Block]:
 
 def endemic_stability(context: Context, case: Case) -> Iterator[Block]:
     model, found = context.model, formulas_of(context, case)
-    if not case.points and (found is None or found.unknown is None):
+    if not case.points and (found is None or found.unknown is None or _in_pieces(context)):
         return
     empty = emptied(model, frozenset(case.absent))
     point = {state: sympy.S.Zero if state in empty else star(state) for state in model.state_symbols}
@@ -107,6 +107,10 @@ def endemic_stability(context: Context, case: Case) -> Iterator[Block]:
         context,
         _Place(case.name, point, numeric, context.thresholds(), tuple(balances), tuple(closed.items()), True),
     )
+
+
+def _in_pieces(context: Context) -> bool:
+    return any(rate.has(sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs) for rate in context.model.undelayed_rates)
 
 
 def _rates(context: Context, numeric: Equilibrium | None) -> tuple[sympy.Expr, ...]:
@@ -223,7 +227,7 @@ def _condition_blocks(
     numbers: Numbers | None,
 ) -> Iterator[Block]:
     rows: list[tuple[Cell, ...]] = []
-    seen: list[Status] = []
+    seen: list[Status] = ["open"] if _in_pieces(context) else []  # other values may lead to another piece
     for factor in dict.fromkeys(factors):
         if factor.degree > _HIGHEST_WRITTEN_DEGREE or not factor.exact:
             seen.append("open")
@@ -248,6 +252,8 @@ def _condition_blocks(
             header, tuple(dict.fromkeys(rows)), tr("Conditions for every eigenvalue to have a negative real part")
         )
     yield from _conclusion(context, place, seen, any(factor.exact == (0,) for factor in factors))
+    if context.model.lags:
+        yield prose("This is with no delay.")
 
 
 def _statuses(
@@ -271,7 +277,7 @@ def _conclusion(context: Context, place: _Place, seen: Sequence[Status], zero_ro
             "One eigenvalue is always zero, so the Jacobian cannot show that {name} is asymptotically stable.",
             name=name,
         )
-    elif "never" in seen:
+    elif "never" in seen and not _in_pieces(context):
         yield prose("One condition never holds, so the Jacobian at {name} is never stable.", name=name)
     elif set(seen) == {"always"}:
         yield prose("Every condition holds, so {name} is locally asymptotically stable whenever it exists.", name=name)
