@@ -22,6 +22,7 @@ def matrix(size, entry):
 WIDE_MATRIX = matrix(5, lambda i, j: rf"-\mu - \frac{{\beta_{{{i}}} S^{{*}}}}{{1 + \alpha I}} + \gamma_{{{j}}}")
 HUGE_MATRIX = matrix(22, lambda i, j: f"-0.{i + 1}{j}5")
 FORMULAS = (
+    r"\tilde{S}^{**} + \hat{I}^{\prime} \to \left\lfloor \log_{10} x \right\rfloor, \quad \neg (a \wedge b) \vee c",
     r"\frac{dS}{dt} = \Lambda - \mu S - \frac{\beta S I(t - \tau)}{1 + \gamma I^{2}}",
     r"\mathcal{R}_0 = \sqrt{\frac{\beta_{h}}{\left(\mu + \vartheta\right)^{2}}} \approx -4.5 \times 10^{-3}",
     r"f = \begin{cases} \mathit{rate\_é} & \text{if } t \ge 10 \\ \sqrt[3]{x} & \text{otherwise} \end{cases}",

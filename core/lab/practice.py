@@ -1,6 +1,6 @@
 """Checks a student's R0 and Routh cells, given as numbers or as formulas.
 
-A formula that gives the right number is tried again at other values nearby, which tells a right formula from one
+A formula that gives the right number is tried again at other values, which tells a right formula from one
 that is right only by coincidence.
 """
 
@@ -22,6 +22,7 @@ from core.errors import InputError
 from core.i18n import tr
 from core.jobs import Progress
 from core.model.build import parse_expression
+from core.model.messages import EquationError
 from core.model.model import TIME, Model
 from core.model.project import Values
 from core.numbers import exact, parse_number
@@ -33,6 +34,8 @@ Outcome = Literal["right", "coincidence", "wrong", "undecided", "unreadable"]
 _ROUNDING = 5e-3
 _EXACT = 1e-7
 _TRIALS = 3
+_DISTANT_TRIALS = 6
+_FARTHEST = 3
 _NUDGES = (0.05, 0.05, 0.05, 0.005, 0.005, 0.005)
 _R0_NAMES = ("R0", "R_0")
 
@@ -74,8 +77,11 @@ class _Case:
         """Another case asks the same questions only if this is the same."""
         point = self.equilibrium
         rows = tuple(row.origin for row in point.routh.rows) if point and point.routh else ()
-        absent = tuple(value == 0 for value in point.point.values()) if point else ()
-        return (point.variables, absent, rows) if point else ()
+        return (point.variables, _absent(point.point), rows) if point else ()
+
+
+def _absent(point: Mapping[str, float] | None) -> list[str]:
+    return [name for name, value in (point or {}).items() if value == 0]
 
 
 def check_answers(
@@ -106,6 +112,8 @@ class _Checker:
             return Mark("undecided", tr("This has no value here, so the answer cannot be checked."))
         try:
             answer = self._parsed(text, question)
+        except EquationError as error:
+            return Mark("unreadable", f"{error.cause} {error.suggestion}".strip())
         except InputError as error:
             return Mark("unreadable", str(error))
         if not self._agrees(answer, question, self._here, _EXACT if question == "right" else _ROUNDING):
@@ -125,6 +133,7 @@ class _Checker:
     def _judged_formula(self, answer: sympy.Expr, question: Question) -> Mark:
         cases = [case for case in self._nearby if case.expected(question) is not None]
         cases = [case for case in cases if question == "r0" or case.shape == self._here.shape]
+        cases += self._distant if question == "r0" else []
         if not cases:
             return Mark("undecided", tr("It gives the right number, but it could not be tried at other values."))
         if all(self._agrees(answer, question, case, _EXACT) for case in cases):
@@ -155,6 +164,20 @@ class _Checker:
             if alike == _TRIALS:
                 break
         return cases
+
+    @cached_property
+    def _distant(self) -> list[_Case]:
+        """Far from here another strain may give R0. Values at which the method does not apply are no test."""
+        chance = random.Random(1)
+        cases = []
+        for _ in range(_DISTANT_TRIALS):
+            factors = {name: exact(_FARTHEST ** chance.uniform(-1, 1), 2) for name in self._model.parameters}
+            values = {name: value * factors.get(name, 1) for name, value in self._here.values.items()}
+            with suppress(InputError):
+                analysis = self._analysis(values)
+                if analysis.r0.value is not None and all(condition.holds for condition in analysis.r0.conditions):
+                    cases.append(_Case(values, analysis, None))
+        return [case for case in cases if _absent(case.analysis.r0.point) == _absent(self._here.analysis.r0.point)]
 
     def _nudged(self, chance: random.Random, size: float, zeros: bool) -> Values:
         values = self._here.values

@@ -13,6 +13,7 @@ from core.report.typeset import typeset
 INDENT = 1.5
 """Of a continued line, in em."""
 
+_LEAD = INDENT + 1.5  # and an operator
 _NARROWEST = 8.0
 _LONGEST_MEASURED = 3000
 _SPACES = {r"\quad", r"\qquad"}
@@ -59,6 +60,13 @@ def fit_formula(latex: str, width: float, inline: bool = False) -> tuple[Line, .
     return _Fitter(max(width, _NARROWEST), inline, latex).lines()
 
 
+def unnamed_width(latex: str) -> float:
+    """The least width at which breaking lines is enough, and no part needs a name."""
+    parts = [part for atom in atoms(latex) for part in _opened(atom) or [atom]]
+    widths = [formula_width(part) + (_LEAD if place else 0) for place, part in enumerate(parts) if len(part) >= 12]
+    return max(widths, default=0.0) + 0.01
+
+
 def fit_spans(spans: Spans, width: float) -> Spans:
     """The same text, in which each formula that is too wide has become several lines."""
     fitted: list[str | Math] = []
@@ -102,8 +110,9 @@ class _Fitter:
     def _broken(self, latex: str) -> list[Line]:
         if self._measure(latex) <= self._width:
             return [Line(latex)]
-        room = self._width - INDENT - 1.5  # an operator comes first
-        parts = [narrow for atom in atoms(latex) for narrow in self._narrowed(atom, room)]
+        room = self._width - _LEAD
+        first, *rest = atoms(latex)
+        parts = self._narrowed(first, self._width) + [narrow for atom in rest for narrow in self._narrowed(atom, room)]
         rows: list[list[str]] = []
         used = lead = 0.0
         for chunk in self._chunks(parts, 0):

@@ -117,7 +117,7 @@ def numbered(blocks: Iterable[Block]) -> tuple[Block, ...]:
             block = replace(block, number=f"{section}.{subsection}")
         elif isinstance(block, Table | Picture) and block.caption:
             counts[type(block)] += 1
-            block = replace(block, number=str(counts[type(block)]))
+            block = replace(block, caption=block.caption.removesuffix("."), number=str(counts[type(block)]))
         result.append(block)
     return tuple(result)
 

@@ -12,7 +12,7 @@ OPERATIONS = frozenset("+−±∓×·⋅∪∩∧∨∖")
 _FUNCTION = re.compile("ln|log|exp|(arc)?(sin|cos|tan)h?|min|max|det|lim|sup|inf|arg")
 _WORDS = {r"\text": "normal", r"\mathrm": "normal", r"\operatorname": "function", r"\mathit": "italic"}
 _ESCAPES = {r"\textbackslash": "\\", r"\,": " ", "\\ ": " ", r"\;": " ", "~": " ", "{": "", "}": ""}
-_FENCES = {"pmatrix": "()", "bmatrix": "[]", "vmatrix": "||"}
+_FENCES = {"pmatrix": ("(", ")"), "bmatrix": ("[", "]"), "vmatrix": ("|", "|")}
 _SPELLINGS = {"*": "∗", "-": "−", "·": "⋅"}
 
 
@@ -36,7 +36,8 @@ def mathml(latex: str, inline: bool = False) -> Element:
 
 def _without_words(latex: str) -> tuple[str, list[tuple[str, str]]]:
     """latex2mathml misreads escapes in text and drops some fonts, so words pass it by as numbers."""
-    kept, words = [], []
+    kept: list[str] = []
+    words: list[tuple[str, str]] = []
     rest = iter(tokens(re.sub(r"(\\(?:text|mathrm|mathit|operatorname))\s+\{", r"\1{", latex)))
     for token in rest:
         if token not in _WORDS:

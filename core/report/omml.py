@@ -50,7 +50,7 @@ def _text(text: str, italic: bool = False) -> str:
 def _row(elements: Sequence[Element]) -> str:
     """LibreOffice shows an error mark for an operator that lacks an operand, so none is left without."""
     elements = _paired([element for element in elements if element.tag != "mrow" or len(element)])
-    parts = []
+    parts: list[str] = []
     for place, element in enumerate(elements):
         if element.text in _BIG or (element.tag in _LIMITS and element[0].text in _BIG):
             rest = elements[place + 1 :]

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 SETTINGS = "report"
 _POLL_SECONDS = 0.05
+_importing = threading.Lock()  # two threads that import modules which import each other may get one half made
 
 
 @dataclass(frozen=True)
@@ -120,9 +121,9 @@ def _built(name: str, project: Project, model: Model, values: Values, progress: 
     progress.check()
     fault = None
     try:
-        return Built(
-            name, tuple(import_module(f"core.report.{name}_section").section(project, model, values, progress))
-        )
+        with _importing:
+            module = import_module(f"core.report.{name}_section")
+        return Built(name, tuple(module.section(project, model, values, progress)))
     except InputError as error:
         reason = str(error)
     except TimedOut:

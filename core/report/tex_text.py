@@ -38,7 +38,7 @@ _LONG_WORD = re.compile(r"\S{25,}")
 def tex_text(text: str) -> str:
     """A character that those fonts lack is shown by its number, as [U+4E2D]."""
     text = _LONG_WORD.sub(lambda word: "\u00ad".join(re.findall(".{1,6}", word[0])), printable(text))
-    parts = []
+    parts: list[str] = []
     for character in unicodedata.normalize("NFC", text):
         part = _character(character)
         if part in ("-", "'") and parts and parts[-1].endswith(part):
@@ -56,7 +56,7 @@ def _character(character: str) -> str:
         return r"\leavevmode\newline "
     if character.isascii():
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isascii() and all(mark in _ACCENTS for mark in marks):
         for mark in marks:
             base = f"\\{_ACCENTS[mark]}{{{base}}}"

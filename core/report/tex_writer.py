@@ -13,6 +13,7 @@ _WIDTH = 41.4
 """Of the text, in em: 16 cm at 11 pt."""
 _WIDER = 1.13
 """Computer Modern against the font in which formulas are measured."""
+_SHORT_ROWS, _SHORT_CHARACTERS = 12, 1500
 _SECTIONS = {1: "section", 2: "subsection"}
 _SIZES = {1.0: "", 0.9: r"\small", 0.8: r"\footnotesize"}
 
@@ -25,6 +26,9 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper,fleqn]{article}
 \setlength{\parskip}{0.5em}
 \setlength{\emergencystretch}{4em}
 \setlength{\LTcapwidth}{\textwidth}
+\makeatletter
+\newenvironment{inplace}[1]{\def\@captype{#1}\center\minipage{\textwidth}\centering}{\endminipage\endcenter}
+\makeatother
 \allowdisplaybreaks
 \raggedbottom
 """
@@ -58,7 +62,7 @@ def tex_blocks(blocks: Iterable[Block], picture_file: Callable[[Picture], tuple[
         elif isinstance(block, Paragraph):
             parts.append(_cell(fit_spans(block.spans, (_WIDTH - 2) / _WIDER)))
         elif isinstance(block, Table):
-            parts += _tables(block, long=picture_file is not None)
+            parts += _tables(block, in_place=picture_file is not None)
         elif block and picture_file:
             parts.append(_picture(block, *picture_file(block)))
     return "\n\n".join(parts) + "\n"
@@ -81,18 +85,18 @@ def _cell(cell: Cell) -> str:
 
 def _picture(picture: Picture, file: str, width: float) -> str:
     """It does not float: the text around it says what it shows."""
-    caption = f"\\makeatletter\\def\\@captype{{figure}}\\makeatother\n\\caption{{{_line(picture.caption)}}}\n"
-    return (
-        "\\begin{center}\\begin{minipage}{\\textwidth}\\centering\n"
-        f"\\includegraphics[width={width:g}cm,height=0.8\\textheight,keepaspectratio]{{{file}}}\n"
-        f"{caption if picture.caption else ''}\\end{{minipage}}\\end{{center}}"
-    )
+    graphic = rf"\includegraphics[width={width:g}cm,height=0.8\textheight,keepaspectratio]{{{file}}}"
+    return "\n".join(filter(None, [r"\begin{inplace}{figure}", graphic, _caption(picture), r"\end{inplace}"]))
 
 
-def _tables(table: Table, long: bool) -> list[str]:
+def _caption(block: Table | Picture) -> str:
+    return rf"\caption{{{_line(block.caption)}}}" if block.caption else ""
+
+
+def _tables(table: Table, in_place: bool) -> list[str]:
     parts = fit_table(table, _WIDTH - 2.5, math_scale=_WIDER + 0.02)
-    captions = [rf"\caption{{{_line(table.caption)}}}" if table.caption else ""] + [""] * len(parts)
-    return [(_long_table if long else _floating_table)(*pair) for pair in zip(parts, captions, strict=False)]
+    captions = [_caption(table)] + [""] * len(parts)
+    return [(_placed_table if in_place else _floating_table)(*pair) for pair in zip(parts, captions, strict=False)]
 
 
 def _row(row: Row) -> str:
@@ -111,20 +115,25 @@ def _setting(table: FittedTable) -> str:
     return _SIZES[table.scale] + rf"\setlength{{\tabcolsep}}{{{PADDING}em}}\renewcommand{{\arraystretch}}{{1.35}}"
 
 
-def _long_table(table: FittedTable, caption: str) -> str:
+def _placed_table(table: FittedTable, caption: str) -> str:
+    """Only a long one may run over a page break."""
     head = [r"\hline", _row(table.header), r"\hline"] if table.header else [r"\hline"]
-    rows = [_row(row) + "*" * (len(table.rows) <= 8 and row is not table.rows[-1]) for row in table.rows]
-    lines = [
-        "{" + _setting(table),
-        rf"\begin{{longtable}}{{{_columns(table)}}}",
-        *([caption + r"\tabularnewline", *head, r"\endfirsthead"] if caption else []),
-        *head,
-        r"\endhead",
-        *rows,
-        r"\hline",
-        r"\end{longtable}" + ("" if caption else r"\addtocounter{table}{-1}") + "}",
-    ]
-    return "\n".join(lines)
+    rows = [_row(row) for row in table.rows]
+    if len(rows) <= _SHORT_ROWS and len("".join(rows)) <= _SHORT_CHARACTERS:
+        opening = [r"\begin{inplace}{table}", caption and caption + r"\medskip", _setting(table)]
+        lines = [
+            *opening,
+            rf"\begin{{tabular}}{{{_columns(table)}}}",
+            *head,
+            *rows,
+            r"\hline\end{tabular}\end{inplace}",
+        ]
+    else:
+        first = [caption + r"\tabularnewline", *head, r"\endfirsthead"] if caption else []
+        opening = ["{" + _setting(table), rf"\begin{{longtable}}{{{_columns(table)}}}", *first, *head, r"\endhead"]
+        closing = r"\end{longtable}" + ("" if caption else r"\addtocounter{table}{-1}") + "}"
+        lines = [*opening, r"\hline\endfoot", *rows, closing]
+    return "\n".join(filter(None, lines))
 
 
 def _floating_table(table: FittedTable, caption: str) -> str:

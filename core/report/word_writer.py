@@ -126,6 +126,7 @@ def _add_caption(word: Any, block: Table | Picture) -> None:
     paragraph = word.add_paragraph(style="Caption")
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     paragraph.paragraph_format.keep_with_next = isinstance(block, Table)
+    paragraph.paragraph_format.space_before = Pt(10 if isinstance(block, Table) else 0)
     if block.number:
         paragraph.add_run(caption_word(block) + " ")
         _add_field(paragraph, rf"SEQ {caption_word(block)} \* ARABIC", block.number)

@@ -27,7 +27,7 @@ class LessonBar(QFrame):
         super().__init__()
         self.lesson, self.step = lesson, min(step, len(lesson.steps) - 1)
         self._session, self._open_model = session, open_model
-        self._set_practice = False
+        self._set_practice = bool(step) and lesson.steps[self.step].practice
         self.title, self.text, self.notice = PlainLabel(), PlainLabel(), Notice(tone="warning", parent=self)
         self.back, self.next = QPushButton(tr("Back")), QPushButton(tr("Next"))
         self.close_button = QPushButton(tr("Close"))

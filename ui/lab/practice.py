@@ -43,7 +43,8 @@ class AnswerField(QWidget):
         super().__init__()
         self.name = name
         self.mark: Mark | None = None
-        self.edit = QLineEdit(minimumWidth=30)
+        self.edit = QLineEdit()
+        self.edit.setMinimumWidth(30)
         self.edit.setAccessibleName(name)
         self._sign = Notice(" ", parent=self)
         self._sign.setFont(bold())

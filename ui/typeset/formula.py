@@ -26,7 +26,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QStyle, QStyleOptionFocusRect,
 
 from core.i18n import tr
 from core.jobs import Progress
-from core.report.breaking import INDENT, fit_formula, formula_width
+from core.report.breaking import INDENT, fit_formula, formula_width, unnamed_width
 from core.report.typeset import Typeset, outline, typeset
 from ui.typeset.background import for_labels
 
@@ -34,6 +34,7 @@ MATH_SCALE = 1.2
 """The formula font looks as large as an interface font at this ratio."""
 
 _SMALLEST = 0.8
+_SMALLEST_UNNAMED = 0.66
 _LINE_GAP = 0.4
 
 
@@ -110,10 +111,17 @@ class _Row:
     bottom: float
 
 
+def _shrunk(lines: tuple[str, ...], px: float, width: float) -> float:
+    """All lines shrink alike: a little to spare a break, and a little more to spare naming a part."""
+    wide = [line for line in lines if formula_width(line) * px * _SMALLEST > width]
+    if not wide:
+        return min([px, *(width / formula_width(line) for line in lines if formula_width(line))])
+    sizes = [width / unnamed_width(line) for line in wide]
+    return min([px * _SMALLEST, *(size for size in sizes if size >= px * _SMALLEST_UNNAMED)])
+
+
 def _rows(lines: tuple[str, ...], px: float, width: float, progress: Progress) -> tuple[_Row, ...]:
-    """A little too wide is shrunk, all lines alike; more than that is broken."""
-    widest = max((formula_width(line) for line in lines), default=0.0)
-    px = min(px, max(px * _SMALLEST, width / max(widest, 1e-9)))
+    px = _shrunk(lines, px, width)
     rows = []
     y = 1.0
     for source in lines:

@@ -26,9 +26,9 @@ def save_report(project: Project, path: Path, sections: Sequence[str], progress:
     progress = progress or Progress()
     _check_place(path)
     model = build_model(project)
-    building = Progress(lambda share: progress.report(share * _BUILDING_SHARE))
+    building = progress.part(0, _BUILDING_SHARE)
     built = build_sections(project, model, model_values(project, model), sections, building)
-    writing = Progress(lambda share: progress.report(_BUILDING_SHARE + share * (1 - _BUILDING_SHARE)))
+    writing = progress.part(_BUILDING_SHARE, 1)
     write_document(document_of(project, built), path, style_of(project), writing)
     return [section for section in built.values() if section.problem]
 

@@ -5,6 +5,7 @@ model with delays carries its own Runge-Kutta table.
 """
 
 import textwrap
+from collections.abc import Iterable
 from fractions import Fraction
 from string import Template
 
@@ -287,7 +288,7 @@ class _Writer:
         return lines
 
 
-def _row(numbers: list[float]) -> str:
+def _row(numbers: Iterable[float]) -> str:
     def short(number: float) -> str:
         fraction = Fraction(number).limit_denominator(400_000)
         return str(fraction) if abs(fraction - number) < 1e-15 else repr(float(number))

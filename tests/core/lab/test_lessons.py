@@ -75,7 +75,7 @@ CLAIMS = {
         lambda s: ([*column(s.endemic), 10.5], s.endemic.routh.right == 0),
         lambda s: ([*column(s.free), s.free.leading.real], s.free.routh.right == 1),
         lambda s: ([], s.endemic.routh.imaginary == s.at(K=520).endemic.routh.right == 2),
-        lambda s: ([], all(point.routh for point in s.analysis.equilibria)),
+        lambda s: ([], not any(point.routh.notes for point in s.analysis.equilibria)),
     ],
     "3-waning-immunity": [
         lambda s: ([s.r0, s.infected.max()], s.infected[-1] < 1e-3),

@@ -60,5 +60,11 @@ def test_leaving_out_a_parameter_that_is_zero_is_a_coincidence():
     assert outcome(model, "r0", "alpha*beta/(mu*(mu + vartheta - delta))") == "right"
 
 
+def test_the_r0_of_one_strain_is_not_that_of_two():
+    equations = "S' = 1 - a*S*I - b*S*J - S\nI' = a*S*I - 2*I\nJ' = b*S*J - 2*J"
+    model = typed(equations, {"a": 6, "b": 4}, {"S": 1, "I": 1, "J": 1})
+    assert [outcome(model, "r0", text) for text in ("a/2", "max(a, b)/2")] == ["coincidence", "right"]
+
+
 def test_no_answer_is_judged_where_r0_has_no_meaning():
     assert outcome(built_in("sirs-immigration", delta=0.2), "r0", "-6.25") == "undecided"

@@ -8,7 +8,7 @@ from tests.ui.driver import wait_until
 from ui.typeset.background import is_typesetting
 from ui.typeset.clipboard import copy_as_latex, copy_table
 from ui.typeset.document_view import DocumentView
-from ui.typeset.formula import FormulaLabel
+from ui.typeset.formula import MATH_SCALE, FormulaLabel, font_px, formula_size
 
 TABLE = Table(("=1+1", HOSTILE), ((Math(r"\beta"), Math(r"-3 \times 10^{-5}")), (Math(r"-\mu"), "a\tb")), "Values")
 
@@ -50,6 +50,15 @@ def test_a_label_breaks_to_its_width_and_follows_the_font_and_the_colours(qtbot)
     assert 0 < 2 * wide < narrow < label.sizeHint().height()
     image = label.grab().toImage()
     assert any(image.pixelColor(x, 20).green() < 60 < 200 < image.pixelColor(x, 20).red() for x in range(300))
+
+
+def test_a_label_shrinks_a_fraction_before_it_names_its_parts(qtbot):
+    fraction = r"\frac{(-1.25) \cdot (-0.1325) - 1 \cdot (-0.003375)}{-1.25}"
+    label = FormulaLabel()
+    label.set_latex([fraction + " = -0.1352"])
+    px = font_px(label.font()) * MATH_SCALE
+    shown(qtbot, label, round(0.72 * formula_size(fraction, px).width))
+    assert label.sizeHint().height() < 0.72 * px * 4.2  # the fraction, and one line for the result
 
 
 def test_a_label_shows_only_its_newest_lines_and_may_be_deleted_meanwhile(qtbot):
