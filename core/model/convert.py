@@ -82,6 +82,8 @@ class Converter:
             return self._checked(rule(node, context), node, context)
         except ArithmeticError:  # SymPy ran out of digits, as in floor(1e200/pi)
             raise _out_of_range(node, context) from None
+        except (TypeError, ValueError):  # SymPy was made to compare a complex number
+            raise _not_real(node, context) from None
 
     def _number(self, node: Node, context: _Context) -> sympy.Expr:
         mantissa, _, exponent = node.text.lower().partition("e")
@@ -207,10 +209,7 @@ class Converter:
             return self._raised(arguments[0], sympy.S.Half, node, context)
         if name == "exp":
             return self._exponential(arguments[0], node, context)
-        try:
-            return _FUNCTIONS[name](*arguments)
-        except ValueError:  # the least of values that cannot be compared
-            raise _not_real(node, context) from None
+        return _FUNCTIONS[name](*arguments)
 
     def _check_count(self, node: Node, wanted: int | None, context: _Context) -> None:
         given = len(node.parts)
@@ -258,10 +257,7 @@ class Converter:
         if node.rule == "comparison":
             sides = [self._value(part, context) for part in node.parts]
             pairs = zip(node.tokens, sides, sides[1:], strict=False)
-            try:
-                return sympy.And(*(_RELATIONS[token.text](left, right) for token, left, right in pairs))
-            except TypeError:
-                raise _not_real(node, context) from None
+            return sympy.And(*(_RELATIONS[token.text](left, right) for token, left, right in pairs))
         joiners = {"group": sympy.And, "both": sympy.And, "either": sympy.Or, "negation": sympy.Not}
         if node.rule not in joiners:
             advice = tr("Write it like if(t >= 10 and t < 20, a, b).")

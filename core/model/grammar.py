@@ -69,7 +69,7 @@ class Node:
         """Of a product: each operand after its sign, which is empty where none was written."""
         signs = iter(self.tokens)
         sign = next(signs, None)
-        factors = []
+        factors: list[tuple[str, Node]] = []
         for part in self.parts:
             if sign and sign.start <= part.start and factors:
                 factors.append((sign.text, part))
@@ -98,7 +98,7 @@ class _Given(lark.lexer.Lexer):
     def __init__(self, configuration: Any) -> None:
         pass
 
-    def lex(self, *state: Any) -> Any:  # type: ignore[override]
+    def lex(self, *state: Any) -> Any:
         return iter(())
 
 

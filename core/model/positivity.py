@@ -54,7 +54,8 @@ def _judged(state: str, rate: sympy.Expr, face: dict, numbers: dict, scale: Frac
         numeric = _with_numbers(rate, numbers).xreplace(face)
     except (TypeError, ValueError):  # a comparison of something undefined
         return Boundary(state, rate, "undecided", at_jump=at_jump)
-    if numeric.has(*_UNDEFINED) or on_face.has(*_UNDEFINED):
+    exponents = [number for power in numeric.atoms(sympy.Pow) for number in power.exp.atoms(sympy.Rational)]
+    if numeric.has(*_UNDEFINED) or on_face.has(*_UNDEFINED) or any(abs(number) > 10**4 for number in exponents):
         return Boundary(state, rate, "undecided", at_jump=at_jump)
     if _is_non_negative(numeric) and not _jumps_on_face(rate, face):
         return Boundary(state, on_face, "proved", at_jump=at_jump)

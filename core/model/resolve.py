@@ -207,18 +207,13 @@ class Resolver:
         token = tokens[index]
         if token.kind != "CALLEE" or not (token.text in self._states or self._helpers.get(token.text) == ("t",)):
             return False
-        inside: list[Token] = []
-        depth = 0
-        for position in range(index + 1, len(tokens)):
-            depth += (tokens[position].kind == "OPEN") - (tokens[position].kind == "CLOSE")
-            if not depth:
-                break
-            inside.append(tokens[position])
-        if [other.kind for other in inside] == ["OPEN", "NUMBER"]:
+        inside = list(_outside_calls(tokens, index + 1))
+        if len(inside) == 1 or any(other.text == "t" for other in inside):
             return False
-        # In I(S(t) + R(t)) the t belongs to the states inside.
-        texts = [other.text for other in inside]
-        return "t" not in texts or any(text in self._states for text in texts)
+        is_plain = any(other.kind == "NUMBER" or other.text in self.vocabulary.variables for other in inside)
+        template = mark("The bracket after {name} holds no t, so it is read as a product.")
+        self._rule(token, template, doubtful=not is_plain, name=token.text)
+        return True
 
     def _with_decimal_commas(self, tokens: list[Token]) -> list[Token]:
         """0,5 is a half, except directly in a list of arguments, unless semicolons part that list."""
@@ -272,3 +267,18 @@ class Resolver:
                     )
         for part in node.parts:
             self._rule_on_precedence(part)
+
+
+def _outside_calls(tokens: list[Token], opening: int) -> Iterator[Token]:
+    """What a bracket holds, less the arguments of calls: in I(S(t) + R(t)) the t is not I's."""
+    in_call = [False]
+    for index in range(opening + 1, len(tokens)):
+        token = tokens[index]
+        if token.kind == "OPEN":
+            in_call.append(in_call[-1] or tokens[index - 1].kind == "CALLEE")
+        elif token.kind == "CLOSE":
+            in_call.pop()
+            if not in_call:
+                return
+        elif not in_call[-1]:
+            yield token

@@ -80,8 +80,8 @@ class Sheet:
         return place.centre
 
     def _path_cost(self, path: Path) -> float:
-        through = sum(box.holds(path[3:-3], 0.3).any() for box in self.boxes)
-        through += sum(label.holds(path, 0.15).any() for label in self._labels)
+        through = sum(bool(box.holds(path[3:-3], 0.3).any()) for box in self.boxes)
+        through += sum(bool(label.holds(path, 0.15).any()) for label in self._labels)
         near = np.abs(path[:, None] - self._ink[None, :]).min(axis=1, initial=1) < 0.45
         return _OVERLAP * float(through) + min(float(near.sum()), 30)
 

@@ -90,7 +90,8 @@ def _arrows(model: Model) -> tuple[list[_Arrow], list[str]]:
     letter = next(
         (letter for letter in "fgh" if not any(name.rstrip("_0123456789") == letter for name in taken)), "flow"
     )
-    arrows, key = [], []
+    arrows: list[_Arrow] = []
+    key: list[str] = []
     for flow in written_flows(model):
         label = latex(_gathered(flow.rate), model) if sympy.count_ops(flow.rate) < 150 else r"\cdots" * 20
         if len(label) > 400 or _size(label).real > _WIDEST_LABEL + 8 / len(model.states):

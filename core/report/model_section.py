@@ -34,8 +34,7 @@ def section(project: Project, model: Model, values: Values, progress: Progress |
 
 
 def _introduction(project: Project) -> list[Block]:
-    name, description = project.localized(project.name), project.localized(project.description)
-    blocks: list[Block] = [plain(text)] if (text := ". ".join(filter(None, (name.rstrip("."), description)))) else []
+    blocks: list[Block] = [plain(project.localized(project.description))] if project.description else []
     if project.citation:
         blocks.append(prose("Source: {citation}", citation=project.localized(project.citation)))
     return blocks

@@ -198,7 +198,7 @@ class EquationBox(QWidget):
 
 def _listed(names: Iterable[str]) -> str:
     shown = list(map(display_name, names))
-    return ", ".join(shown[:_MOST_NAMES] + ["…"] * (len(shown) > _MOST_NAMES))
+    return ", ".join(shown[:_MOST_NAMES]) + (f" (+{len(shown) - _MOST_NAMES})" if len(shown) > _MOST_NAMES else "")
 
 
 def _review(project: Project, _progress: Progress) -> Review:

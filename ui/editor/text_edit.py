@@ -95,7 +95,7 @@ class EquationEdit(UndoneBySession):
         colour.setAlphaF(0.22 if tone == "error" else 0.1)
         look.setBackground(colour)
         selection = QTextEdit.ExtraSelection()
-        selection.cursor, selection.format = self._cursor_at(place), look  # type: ignore[attr-defined]
+        selection.cursor, selection.format = self._cursor_at(place), look
         return selection
 
     def _cursor_at(self, place: Place) -> QTextCursor:

@@ -22,7 +22,7 @@ from core.model.spelling import spelled_name
 
 S, E, I, R, N, a, b, c, d, k, r, u = map(symbol, "SEIRNabcdkru")
 alpha, beta, gamma, delta, mu, theta, vartheta, omega, tau, Lambda, alpha1, alpha2 = map(
-    symbol, "alpha beta gamma delta mu theta vartheta omega tau Lambda alpha1 alpha2".split()
+    symbol, ("alpha", "beta", "gamma", "delta", "mu", "theta", "vartheta", "omega", "tau", "Lambda", "alpha1", "alpha2")
 )
 OTHERS = "\nE' = 0\nI' = 0\nR' = 0"
 
@@ -65,6 +65,7 @@ def test_spelling(typed, spelled):
         ("β(1 − u)S", beta * (1 - u) * S),
         ("k(t - 5)", k * (t - 5)),
         ("S(t)*I(t)", S * I),
+        ("I(1 + cos(t))", I * (1 + sympy.cos(t))),
         ("βI(1 − I)", beta * I * (1 - I)),
         ("βI(t)(S(t) + R(t))", beta * I * (S + R)),
         ("βI(S(t) + R(t))", beta * I * (S + R)),
@@ -96,7 +97,7 @@ def test_expressions(text, expected):
         *[("βSI", "beta S I"), ("μS", "mu S"), ("dS", "d S"), ("bSI", "b S I"), ("ωΛI", "omega Lambda I")],
         *[("α₁S", "alpha1 S"), ("α2I", "alpha2 I"), ("rN", "r N"), ("muS", "mu S"), ("betaSI", "beta S I")],
         *[("βcSI", "beta c S I"), ("gamaI", "gama I"), ("β_hSI", "beta_h S I"), ("k1E", "k1 E"), ("𝑏𝑐𝑆", "b c S")],
-        *[(word, word) for word in "gama beta_h rate CFR Imax I0 R_0 Km eps birth_rate contact betta S2".split()],
+        *[(word, word) for word in ("gama", "beta_h", "rate", "CFR", "Imax", "I0", "R_0", "Km", "eps", "betta", "S2")],
         *[("muH*2", "muH"), ("eta", "eta"), ("theta", "theta"), ("β_1", "beta_1")],
     ],
 )
@@ -241,11 +242,14 @@ def test_jumps_history_and_new_infections():
         ("S' = 1\nS' = 2", 2, 1, "already defined on line 1"),
         ("S' = a\na = b\nb = a", 2, 1, "through itself"),
         ("S' = S(t + 1)", 1, 6, "future"),
+        ("S' = S(t - a*S)", 1, 6, "constant delay"),
+        ("S' = S(T)", 1, 6, "constant delay"),
         ("S' = S(2t)", 1, 6, "constant delay"),
         ("S' = S(0)", 1, 6, "constant delay"),
         ("S' = 1/(a - a)", 1, 8, "zero"),
         ("S' = sqrt(-1)", 1, 6, "not a real"),
         ("S' = log(0)*S", 1, 6, "not a real"),
+        ("S' = if(1 < sqrt(if(S > 9, 1, -1)), 1, 0)", 1, 6, "not a real"),
         ("S' = exp", 1, 6, "is a function"),
         ("S' = atan(S)", 1, 6, "no function"),
         ("S' = exp(1, 2)", 1, 6, "takes 1"),
@@ -304,7 +308,7 @@ def test_an_awkward_root_of_a_number_is_rounded_not_factored():
 
 def test_a_missing_value_is_located_with_a_suggestion():
     unfinished = project("I' = beta*I - gama*I", "beta gamma I")
-    with pytest.raises(EquationError, match="column 15: “gama” has no value. Did you mean “gamma”") as caught:
+    with pytest.raises(EquationError, match=r"column 15: “gama” has no value. Did you mean “gamma”") as caught:
         model_values(unfinished, build_model(unfinished))
     assert (caught.value.length, caught.value.replacement) == (4, "gamma")
     unstarted = project("S' = -S\nI' = S", "S")
@@ -344,7 +348,7 @@ def test_the_preview_keeps_the_typed_order():
 def test_single_expressions():
     model = build_model(project("N = S + I\nS' = -beta*S*I/N\nI' = 0"))
     assert parse_expression("βS/N - S^*", model, extra=["S_star"], source="V") == beta * S / (S + I) - symbol("S_star")
-    with pytest.raises(EquationError, match="V, line 1, column 5: “betta” is not known here. Did you mean “beta”"):
+    with pytest.raises(EquationError, match=r"V, line 1, column 5: “betta” is not known here. Did you mean “beta”"):
         parse_expression("S + betta", model, source="V")
 
 

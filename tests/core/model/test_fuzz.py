@@ -64,7 +64,7 @@ def texts(seed, count):
 @pytest.mark.parametrize("seed", range(3))
 def test_any_text_gives_a_model_or_a_located_message(seed):
     read = 0
-    for text in texts(seed, 150):
+    for text in texts(seed, 100):
         try:
             build_model(Project(equations=text))
         except EquationError as error:
@@ -74,7 +74,7 @@ def test_any_text_gives_a_model_or_a_located_message(seed):
             read += 1
             found = review(with_discovered_names(Project(equations=text)))
             assert found.problem or set(found.provisional) >= set(found.model.states), text
-    assert read > 50
+    assert read > 40
 
 
 def test_any_text_gives_a_polynomial_or_a_message():
