@@ -190,10 +190,11 @@ def _pieces(x: Array, y: Array, verdicts: Sequence[Stability]) -> Iterator[tuple
 
 
 def _special_points(found: Drawing, settings: Mapping[str, Any], column: int) -> Iterator[Points]:
+    axis = "R_0" if _on_r0(found, settings) else name_label(found.diagram.parameter)
     for kind, marker in _MARKERS.items():
         if points := [point for point in found.diagram.points if point.kind == kind]:
             x = _across(found, settings, np.array([point.value for point in points]))
-            captions = tuple(f"{point_name(kind)} {format_number(place, 4)}" for place in x)
+            captions = tuple(f"{point_name(kind)}, {axis} = {format_number(place, 4)}" for place in x)
             heights = np.array([point.state[column] for point in points])
             few = len(found.diagram.points) <= _MOST_CAPTIONS
             yield Points(x, heights, point_name(kind), INK, marker, captions=captions if few else ())

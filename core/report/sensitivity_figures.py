@@ -1,6 +1,6 @@
 """Bar charts of local and global sensitivity, and the settings that choose them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,6 +32,7 @@ from core.report.labels import literal, name_label
 from core.report.settings import interval, listed, number, one_of
 
 _DEFAULT_SPREAD = 0.25
+_WIDEST_INTERVAL = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +143,7 @@ def all_ranges(project: Project, model: Model, values: Values) -> dict[str, tupl
     ranges = {}
     for name in model.parameters:
         value, quantity = values[name], project.parameters.get(name)
-        low, high = sorted(value * exact(1 + side * _DEFAULT_SPREAD) for side in (-1, 1))
+        low, high = sorted(exact(value * (1 + side * _DEFAULT_SPREAD), 4) for side in (-1, 1))
         if quantity and quantity.min is not None and quantity.min <= value:
             low = max(low, quantity.min)
         if quantity and quantity.max is not None and quantity.max >= value:
@@ -185,15 +186,19 @@ def runs_note(project: Project, model: Model, found: GlobalSensitivity) -> str:
     return text
 
 
-def failure_note(found: GlobalSensitivity) -> str:
-    if not found.failed:
-        return ""
-    return tr(
-        "{failed} runs gave no value. The indices rest on the {used} samples that are left, so they describe only "
-        "that part of the ranges.",
-        failed=found.failed,
-        used=found.used,
-    )
+def cautions(found: GlobalSensitivity) -> Iterator[str]:
+    if found.failed:
+        yield tr(
+            "{failed} runs gave no value. The indices rest on the {used} samples that are left, so they describe only "
+            "that part of the ranges.",
+            failed=found.failed,
+            used=found.used,
+        )
+    if found.total and max((each.high - each.low).max() for each in (found.main, found.total)) > _WIDEST_INTERVAL:
+        yield tr(
+            "The intervals are too wide to rank the parameters: the samples are too few, or a few extreme runs rule "
+            "the variance. Take more samples, narrow the ranges, or use PRCC."
+        )
 
 
 def spread_figure(project: Project, model: Model, found: GlobalSensitivity) -> Figure:
@@ -212,6 +217,6 @@ def spread_figure(project: Project, model: Model, found: GlobalSensitivity) -> F
         (*layers, Level(0.0, vertical=True, dash="solid")),
         Axis(label),
         note=runs_note(project, model, found),
-        warnings=tuple(filter(None, [failure_note(found)])),
+        warnings=tuple(cautions(found)),
         key="global-sensitivity",
     )

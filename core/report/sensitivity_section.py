@@ -137,7 +137,7 @@ def _global(project: Project, model: Model, found: GlobalSensitivity) -> Iterato
     header = (Math("p"), tr("Range"), *(cell for label in columns for cell in (label, "95%")))
     caption = f"{tr('Global sensitivity')}: {measure}"
     yield Table(header, rows, caption)
-    yield plain(" ".join(filter(None, (figures.runs_note(project, model, found), figures.failure_note(found)))))
+    yield plain(" ".join([figures.runs_note(project, model, found), *figures.cautions(found)]))
     low, median, high = found.spread
     yield prose(
         "The measure has the median {median}, and 95% of the runs lie in {range}.",

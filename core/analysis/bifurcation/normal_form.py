@@ -12,10 +12,13 @@ _CANCELLED = 1e-10
 
 def normal_form(equations: Equations, state: Array, value: float) -> NormalForm | None:
     """None unless zero is a simple root that belongs to the empty classes, and the rates are twice differentiable."""
-    here, beside = equations.at(state, value), equations.at(state, value + max(1e-3 * abs(value), 1e-12))
-    if state.all() or here is None or beside is None or not np.isfinite([here[1], beside[1]]).all():
+    here, nudge = equations.at(state, value), max(1e-3 * abs(value), 1e-12)
+    if state.all() or here is None or not np.isfinite(here[1]).all():
         return None
     _, jacobian, by_value = here
+    drift = _followed(state, jacobian, by_value[:, None])
+    if (beside := equations.at(state + nudge * drift, value + nudge)) is None or not np.isfinite(beside[1]).all():
+        return None
     empty = np.flatnonzero(state == 0)
     # Nothing enters the empty classes from the others, so the null vectors can be found among them first.
     columns, sizes, rows = np.linalg.svd(jacobian[np.ix_(empty, empty)])
@@ -30,7 +33,7 @@ def normal_form(equations: Equations, state: Array, value: float) -> NormalForm 
         return None
     right /= right[invading[np.abs(right[invading]).argmax()]]
     left /= left @ right
-    right, drift = _followed(state, jacobian, jacobian * right) + right, _followed(state, jacobian, by_value[:, None])
+    right += _followed(state, jacobian, jacobian * right)
     curvature = _second_derivatives(equations, state, value, np.flatnonzero(left))
     weighted = left[left != 0, None, None] * right[:, None] * curvature
     # The theorem keeps the equilibrium at the origin, so b also counts how the parameter moves it.
