@@ -9,9 +9,11 @@ from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPolygonF
 
+from core.report.extent import runs_forward
 from core.report.figure import Array
 
 _FAR = 1e12
+_STRIPS = 4000
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,21 @@ def stretches(usable: np.ndarray) -> list[tuple[int, int]]:
     """The start and end of each run of True."""
     edges = np.flatnonzero(np.diff(usable, prepend=False, append=False))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def envelope(x: Array, y: Array, scale: Scale) -> tuple[Array, Array]:
+    """Of a very long graph, the lowest and highest point in each of many narrow strips, so that no spike is lost."""
+    if len(x) < 4 * _STRIPS or scale.log or not runs_forward(x):
+        return x, y
+    first, last = np.searchsorted(x, [scale.low, scale.high])
+    x, y = x[max(first - 1, 0) : last + 1], y[max(first - 1, 0) : last + 1]
+    size = max(len(x) // _STRIPS, 1)
+    strips = y[: len(y) // size * size].reshape(-1, size)
+    starts = np.arange(len(strips)) * size
+    kept = np.unique(
+        np.r_[0, starts + strips.argmin(axis=1), starts + strips.argmax(axis=1), strips.size : len(x), len(x) - 1]
+    )
+    return x[kept], y[kept]
 
 
 def visible_lines(x: Array, y: Array, area: QRectF, tolerance: float) -> list[tuple[Array, Array]]:

@@ -20,7 +20,7 @@ from core.report.figure import (
     Points,
     bar_names,
 )
-from ui.plots.geometry import Frame, polygon, stretches, visible_lines
+from ui.plots.geometry import Frame, envelope, polygon, stretches, visible_lines
 from ui.plots.heat import draw_heat_map
 from ui.plots.look import PATTERNS, Look
 
@@ -66,7 +66,8 @@ def draw_layers(painter: QPainter, layers: tuple[Layer, ...], frame: Frame, look
 def _curve(painter: QPainter, curve: Curve, frame: Frame, look: Look, halo: bool) -> None:
     area = frame.area.adjusted(-look.em, -look.em, look.em, look.em)
     tolerance = look.em / (100 if look.live else 600)
-    pieces = visible_lines(frame.x.place(curve.x), frame.y.place(curve.y), area, tolerance)
+    x, y = envelope(np.asarray(curve.x), np.asarray(curve.y), frame.x)
+    pieces = visible_lines(frame.x.place(x), frame.y.place(y), area, tolerance)
     pen = look.curve_pen(curve)
     for each in [QPen(look.paper, pen.widthF() * 2.2), pen] if halo else [pen]:
         painter.setPen(each)

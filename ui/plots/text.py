@@ -55,7 +55,10 @@ class Lettering:
             painter.drawText(QPointF(x - align * width + offset, y + (0.36 + _SHIFTS[height]) * self.size), text)
 
     def draw_upright(self, painter: QPainter, label: str, x: float, y: float) -> None:
-        """Draw from the bottom upwards, centred on the point."""
+        """Draw from the bottom upwards, centred on the point. A lone symbol is not turned: an I would be a dash."""
+        if self.width(label) <= self.line * 1.1:
+            self.draw(painter, label, x, y, 0.5)
+            return
         painter.save()
         painter.translate(x, y)
         painter.rotate(-90)

@@ -14,7 +14,7 @@ from core.report.style import LEGENDS, Style
 from tests.ui.plots.files import pdf_page, pdf_text, pixels, png_size_and_dpi, svg_texts
 from tests.ui.plots.samples import samples
 from ui.plots.export import figure_bytes, save_data, save_figure
-from ui.plots.geometry import visible_lines
+from ui.plots.geometry import Scale, envelope, visible_lines
 from ui.theme import apply_theme
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -100,6 +100,14 @@ def test_thinning_a_line_never_moves_it_visibly():
         slope = np.abs(np.gradient(y, x))
         assert (np.abs(np.interp(x, kept_x, kept_y) - y) / np.hypot(1, slope)).max() < 0.6
         assert len(kept_x) < 1000
+
+
+def test_a_very_long_run_keeps_its_spikes_and_its_ends():
+    x = np.linspace(0, 1, 1_000_003)
+    y = np.zeros_like(x)
+    y[[123_457, 900_001]] = 5, -2
+    kept_x, kept_y = envelope(x, y, Scale(0, 1, False, 0, 600))
+    assert len(kept_x) < 9000 and (kept_x[0], kept_x[-1], kept_y.max(), kept_y.min()) == (0, 1, 5, -2)
 
 
 def test_a_line_is_cut_at_the_edge_and_at_gaps():
