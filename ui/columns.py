@@ -12,7 +12,7 @@ from ui.widgets.banner import Banner
 from ui.widgets.section import stack
 
 _LEFT, _RIGHT = 0.235, 0.265
-_NARROWEST_SIDE_LINES = 15
+_NARROWEST_SIDE_LINES = 19
 _WIDEST_SIDE_LINES = 26
 
 
@@ -51,7 +51,7 @@ class Columns(QWidget):
     def share_width(self) -> None:
         """Each side takes its share of the window, within what suits the size of the text."""
         line = self.fontMetrics().height()
-        narrowest = min(_NARROWEST_SIDE_LINES * line, self.width() * 3 // 10)
+        narrowest = min(_NARROWEST_SIDE_LINES * line, self.width() * 28 // 100)
         left, right = (
             min(max(round(share * self.width()), narrowest), _WIDEST_SIDE_LINES * line) for share in (_LEFT, _RIGHT)
         )

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMenu, QMenuBar
 from core.i18n import LANGUAGES, mark, tr, translated
 from ui import exports
 from ui.panels import PANELS
+from ui.theme import Theme
 
 if TYPE_CHECKING:
     from ui.window import Window
@@ -60,7 +61,7 @@ def _tabs(window: Window) -> list:
 
 
 def _themes(window: Window) -> list:
-    names = {"system": tr("As the system"), "light": tr("Light"), "dark": tr("Dark")}
+    names: dict[Theme, str] = {"system": tr("As the system"), "light": tr("Light"), "dark": tr("Dark")}
     return [(name, partial(window.set_theme, key), key == window.theme) for key, name in names.items()]
 
 

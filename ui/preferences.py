@@ -21,7 +21,7 @@ class Preferences:
     def get(self, key: str, default: Value) -> Value:
         """An entry that is not of the default's type counts as missing."""
         value = self._entries.get(key)
-        return value if type(value) is type(default) else default  # type: ignore[return-value]
+        return value if type(value) is type(default) else default
 
     def texts(self, key: str) -> list[str]:
         entries: list[Any] = self.get(key, [])

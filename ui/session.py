@@ -158,11 +158,11 @@ class Session(QObject):
         if table == self.settings(owner):
             return
         before = self.project
-        project = replace(before, settings={**before.settings, owner: table})
         if owner == VIEW:
-            self.history.draft = replace(self.history.draft, project=project)
+            self.history.draft = self.history.draft.with_view(table)
             self._follow(before)
         else:
+            project = replace(before, settings={**before.settings, owner: table})
             self.edit(tr("Change a setting"), project, ("settings", owner, *changes))
 
     def apply_scenario(self, name: str | None) -> None:

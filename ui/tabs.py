@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from core.i18n import tr, translated
@@ -32,6 +33,7 @@ class Tabs(QWidget):
         self.session = session
         self.panels: dict[str, Panel] = {}
         self._broken: set[str] = set()
+        self._painted = False
         self.strip = TabStrip(tr("Views"))
         for key, entry in PANELS.items():
             self.strip.add_tab(key, translated(entry.title), translated(entry.hint))
@@ -55,7 +57,8 @@ class Tabs(QWidget):
 
     @property
     def pending(self) -> bool:
-        return self._making.isActive() or any(panel.pending for panel in self.panels.values())
+        making = self._making.isActive() or (self.isVisible() and not self._painted)
+        return making or any(panel.pending for panel in self.panels.values())
 
     def show_tab(self, key: str) -> None:
         self.session.set_settings(VIEW, {"tab": key})
@@ -78,6 +81,12 @@ class Tabs(QWidget):
     def figures(self) -> dict[str, Figure]:
         """Those of the tab on show. A hidden panel does not follow the values, so its own may be out of date."""
         return self.panel.figures() if self.panel else {}
+
+    def paintEvent(self, _event: QPaintEvent) -> None:
+        """The first panel loads the plotting library, so it waits until the window is on screen."""
+        if not self._painted:
+            self._painted = True
+            self._making.start()
 
     def _make_cover(self) -> QWidget:
         self._cover = QFrame()
@@ -106,7 +115,8 @@ class Tabs(QWidget):
             self._show_cover(tr("An internal error keeps this tab from opening."))
         elif panel is None:
             self._show_cover(tr("Preparing the model…"))
-            self._making.start()  # after the window is painted, since the first panel loads the plotting library
+            if self._painted:
+                self._making.start()
         elif session.model or not panel.needs_model:
             self._pages.setCurrentWidget(panel)
         elif session.problem:
@@ -121,7 +131,8 @@ class Tabs(QWidget):
 
     def _make_panel(self) -> None:
         key = self.current
-        if key not in self.panels and key not in self._broken:
+        closed = self.session.practice and not PANELS[key].in_practice
+        if key not in self.panels and key not in self._broken and not closed:
             try:
                 panel = getattr(import_module(f"ui.panels.{key}"), f"{key.title()}Panel")(self.session)
             except Exception as error:

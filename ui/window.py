@@ -13,7 +13,7 @@ from shiboken6 import isValid
 
 from core.folders import is_temporary, settings_folder
 from core.i18n import LANGUAGES, language, tr
-from core.model.library import catalogue
+from core.model.library import Entry, catalogue
 from ui import faults
 from ui.columns import Columns
 from ui.inputs.column import InputColumn
@@ -43,9 +43,9 @@ _USUAL_SIZE = (1500, 860)
 class Window(QMainWindow):
     def __init__(self, preferences: Preferences | None = None) -> None:
         super().__init__()
-        self.preferences = preferences or Preferences()
-        self.session = Session(self)
-        self.workspace = Workspace(self.session, self.preferences, self)
+        self.preferences: Preferences = preferences or Preferences()
+        self.session: Session = Session(self)
+        self.workspace: Workspace = Workspace(self.session, self.preferences, self)
         self.exporting = Task(self, "convert", preempt=False)
         self.lesson_bar: LessonBar | None = None
         self._build()
@@ -105,7 +105,7 @@ class Window(QMainWindow):
 
     def pick_model(self) -> Picker:
         self.inputs.show()
-        entries = [*catalogue(self._extra_folders()), *self.lessons()]
+        entries: list[Entry | Lesson] = [*catalogue(self._extra_folders()), *self.lessons()]
         picker = Picker(self, entries, self.workspace.origin.shelf, self.session.practice)
         picker.model_picked.connect(self.workspace.open_listed, Qt.ConnectionType.QueuedConnection)
         picker.lesson_picked.connect(self.start_lesson, Qt.ConnectionType.QueuedConnection)
@@ -219,7 +219,7 @@ class Window(QMainWindow):
         close_tasks(self, 0)
 
     def _build(self) -> None:
-        self.columns = Columns(self.session)
+        self.columns: Columns = Columns(self.session)
         self.setCentralWidget(self.columns)
         self.menus = Menus(self)
         self.setMenuBar(self.menus)

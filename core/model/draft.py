@@ -33,6 +33,15 @@ class Draft:
         solver = replace(self.base.solver, **scenario.solver)
         return solver != self.project.solver or bool(_differing(self.project.values, self.reference_values()))
 
+    @property
+    def view(self) -> Mapping[str, Any]:
+        return self.project.settings.get(VIEW, {})
+
+    def with_view(self, view: Mapping[str, Any]) -> "Draft":
+        if view == self.view:
+            return self
+        return replace(self, project=replace(self.project, settings={**self.project.settings, VIEW: view}))
+
     def reference_values(self) -> dict[str, Fraction]:
         """The values of the chosen scenario, or else the file's own."""
         return {**self.base.values, **self.project.scenarios.get(self.scenario or "", Scenario()).values}

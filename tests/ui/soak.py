@@ -31,6 +31,7 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
     QTabBar,
 )
+from shiboken6 import isValid
 
 from core.analysis.analyze import analyze
 from core.child import stop_children
@@ -96,6 +97,8 @@ class Soak(QObject):
             for _ in range(self.chance.randint(1, 6)):
                 slider.setSliderPosition(slider.value() + self.chance.randint(-60, 60))
                 self._pause(0.003)
+                if not isValid(slider):  # a file that was being read has just opened
+                    return
             slider.setSliderDown(False)
 
     def type_value(self):

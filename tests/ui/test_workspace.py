@@ -81,6 +81,13 @@ def test_a_drag_is_one_step_and_every_edit_can_be_undone(window):
         assert without_view(session.project) == without_view(state)
 
 
+def test_undo_leaves_the_open_tab_alone(window):
+    window.open_model("sis").set_values({"beta": 3})
+    window.show_tab("phase")
+    window.session.undo()
+    assert window.tabs.current == "phase"
+
+
 def test_browsing_neither_nags_nor_loses_values(window, answers, another):
     workspace, session = window.workspace, window.session
     workspace.open_listed("sir-births")

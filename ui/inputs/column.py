@@ -1,8 +1,8 @@
 """The left column."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPaintEvent
-from PySide6.QtWidgets import QPushButton, QSizePolicy, QStyle, QStyleOptionButton, QStylePainter, QWidget
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QStyle, QStyleOptionButton, QWidget
 
 from core.i18n import tr
 from ui.inputs.quantity_form import QuantityForm
@@ -36,8 +36,8 @@ class _ModelButton(QPushButton):
         self.initStyleOption(option)
         option.features |= QStyleOptionButton.ButtonFeature.HasMenu
         area = self.rect().adjusted(8, 0, -24, 0)
-        with QStylePainter(self) as painter:
-            painter.drawControl(QStyle.ControlElement.CE_PushButton, option)
+        with QPainter(self) as painter:
+            self.style().drawControl(QStyle.ControlElement.CE_PushButton, option, painter, self)
             name = self.fontMetrics().elidedText(self.name, Qt.TextElideMode.ElideRight, area.width())
             painter.drawText(area, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, name)
 

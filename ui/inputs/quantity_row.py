@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
@@ -113,7 +114,7 @@ class QuantityRow(QWidget):
         self.more.setEnabled(quantity is not None)
         self.reset.setEnabled(quantity is not None and reference is not None and quantity.value != reference)
         if quantity is None or quantity.value != self.field.value:
-            self.field.set_value(quantity and quantity.value)
+            self.field.set_value(quantity.value if quantity else None)
         if quantity is None:
             self.more.setChecked(False)
             return
@@ -125,7 +126,7 @@ class QuantityRow(QWidget):
     def change(self, label: str, **changes: object) -> None:
         project = self.session.project
         table = getattr(project, self._table)
-        changed = {self._table: {**table, self.name: replace(table[self.name], **changes)}}
+        changed: dict[str, Any] = {self._table: {**table, self.name: replace(table[self.name], **changes)}}
         self.session.edit(label, replace(project, **changed))
 
     def _place_slider(self, quantity: Quantity, reference: Fraction | None, scale: Fraction) -> None:

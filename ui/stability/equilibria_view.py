@@ -16,6 +16,8 @@ from ui.widgets.notice import Notice
 from ui.widgets.section import Section, stack
 from ui.widgets.text_table import TextTable
 
+_LARGEST_UNFOLDED = 6
+
 
 class EquilibriaView(QWidget):
     """`settings["view"]["equilibrium"]` holds the choice, such as `endemic` or `endemic-2`."""
@@ -26,9 +28,11 @@ class EquilibriaView(QWidget):
         self.chosen: Equilibrium | None = None
         self._listed: dict[str, Equilibrium] = {}
         self._filling = False
+        self._order = 0
         self.list = TextTable(tr("Equilibria"), align_right=False)
         self.list.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.list.setShowGrid(False)
+        self.list.last_is_optional = True
         self.point = LiveLabel()
         self.reason = Notice()
         self.routh = RouthView("λ", r"\lambda")
@@ -41,6 +45,7 @@ class EquilibriaView(QWidget):
         listing = Section(tr("Equilibria"), self.list, self.point, self.reason)
         stack(self, listing, self.routh, self._matrix, self._spectrum, spacing=6)
         self.list.itemSelectionChanged.connect(self._take_choice)
+        self._matrix.header.clicked.connect(self._fill_jacobian)
         session.settings_changed.connect(self._follow_choice)
 
     def show_analysis(self, analysis: Analysis) -> None:
@@ -102,11 +107,11 @@ class EquilibriaView(QWidget):
         self.routh.setVisible(one.routh is not None)
         self._spectrum.setVisible(one.routh is not None)
         self._matrix.setVisible(one.jacobian is not None and bool(one.variables))
-        if one.jacobian is not None:
-            names = [display_name(name) for name in one.variables]
-            cells = [[wording.number(entry, 4) for entry in row] for row in one.jacobian.tolist()]
-            self._matrix.set_title(tr("Jacobian") + suffix)
-            self.jacobian.set_rows(cells, names, [name + "′" for name in names])
+        self._matrix.set_title(tr("Jacobian") + suffix)
+        if len(one.variables) != self._order:  # a large matrix is slow to refill, so it starts folded
+            self._order = len(one.variables)
+            self._matrix.header.setChecked(self._order <= _LARGEST_UNFOLDED)
+        self._fill_jacobian()
         if one.routh is None:
             return
         self.routh.section.set_title(tr("Routh table") + suffix)
@@ -118,6 +123,13 @@ class EquilibriaView(QWidget):
         self.delay_roots.setVisible(bool(roots))
         self.delay_roots.setText(tr("With the delay, rightmost first: {roots}", roots=wording.roots_text(roots[:6])))
         self.plane.show_roots(roots or one.routh.roots)
+
+    def _fill_jacobian(self) -> None:
+        one = self.chosen
+        if one and one.jacobian is not None and self._matrix.header.isChecked():
+            names = [display_name(name) for name in one.variables]
+            cells = [[wording.number(entry, 4) for entry in row] for row in one.jacobian.tolist()]
+            self.jacobian.set_rows(cells, names, [name + "′" for name in names])
 
 
 def _telling_coordinate(one: Equilibrium, analysis: Analysis) -> str:

@@ -23,7 +23,8 @@ class TaskBar(QWidget):
         self.stale = False
         self._has_result = False
         self.notice = Notice(parent=self)
-        self._bar = QProgressBar(self, textVisible=False, maximumWidth=160, maximumHeight=10)
+        self._bar = QProgressBar(self, textVisible=False)
+        self._bar.setMaximumSize(160, 10)
         self._bar.setAccessibleName(tr("Progress"))
         self._cancel = QPushButton(tr("Cancel"), self)
         self._again = QPushButton(tr("Compute"), self)

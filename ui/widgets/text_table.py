@@ -16,6 +16,9 @@ _PADDING = 10
 class TextTable(QTableWidget):
     """Copies to Word, a spreadsheet or LaTeX: `source` gives that form, or else the text on show is taken."""
 
+    last_is_optional = False
+    """The last column is left out, not scrolled to, where room is short."""
+
     def __init__(self, name: str, source: Callable[[], Table] | None = None, align_right: bool = True) -> None:
         super().__init__()
         self.rows: list[list[str]] = []
@@ -116,6 +119,7 @@ class TextTable(QTableWidget):
 
     def _reshape(self, rows: int, columns: int, top: list[str], side: list[str]) -> None:
         self.clearContents()
+        self._widths = []
         self.setRowCount(rows)
         self.setColumnCount(columns)
         self.setHorizontalHeaderLabels(top)
@@ -150,9 +154,12 @@ class TextTable(QTableWidget):
             for row in (top, *self.rows):
                 for column, text in enumerate(row):
                     self._make_room(column, text)
-        spare = room - sum(self._widths)
-        count = len(self._widths)
-        for column, width in enumerate(self._widths):
+        widths = self._widths
+        if self.last_is_optional and widths:
+            self.setColumnHidden(len(widths) - 1, sum(widths) > room)
+            widths = widths[:-1] if sum(widths) > room else widths
+        spare, count = room - sum(widths), len(widths)
+        for column, width in enumerate(widths):
             self.setColumnWidth(column, width + (max(spare, 0) + column) // count)
         policy = Qt.ScrollBarPolicy.ScrollBarAlwaysOn if spare < 0 else Qt.ScrollBarPolicy.ScrollBarAlwaysOff
         self.setHorizontalScrollBarPolicy(policy)

@@ -51,12 +51,12 @@ class Keeper(QObject):
         self._write_soon(self._own, copy)
 
     def keep_browsed(self, pristine: Project, draft: Draft | None) -> None:
-        self._write_soon(self._browsed_file(pristine), draft and Copy(draft))
+        self._write_soon(self._browsed_file(pristine), Copy(draft) if draft else None)
 
     def browsed(self, pristine: Project) -> Draft | None:
         """The values that this very model was left with in an earlier run."""
         copy = _read(self._browsed_file(pristine))
-        return copy and Draft(copy.draft.project, pristine, copy.draft.scenario)
+        return Draft(copy.draft.project, pristine, copy.draft.scenario) if copy else None
 
     def has_orphan(self) -> bool:
         for _file, lock, _copy in self._orphans():

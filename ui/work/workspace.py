@@ -240,9 +240,8 @@ class Workspace(QObject):
         earlier = None
         if history is None or known != pristine:
             history, earlier = History(Draft(pristine, pristine)), self._keeper.browsed(pristine)
-        tab = pristine.settings.get(VIEW, {}).get("tab") or self.session.settings(VIEW).get("tab")
-        if tab and self.origin.shelf:
-            history.draft = replace(history.draft, project=history.draft.project.with_settings(VIEW, {"tab": tab}))
+        if (tab := self._users_tab()) and "tab" not in pristine.settings.get(VIEW, {}):
+            history.draft = history.draft.with_view({**history.draft.view, "tab": tab})
         self._enter(Origin(pristine, shelf=model_id), history)
         self._preferences.set(model=model_id)
         if earlier and offer:
@@ -250,6 +249,15 @@ class Workspace(QObject):
             self.told.emit(
                 tr("Last time you left this model with other values."), "info", (tr("Restore them"), restore)
             )
+
+    def _users_tab(self) -> object:
+        """The open tab, unless it was the model or its scenario that chose it."""
+        if not (self.origin.shelf and self.origin.saved):
+            return None
+        tab = self.session.settings(VIEW).get("tab")
+        given = Draft(self.origin.saved, self.origin.saved)
+        given = given.in_scenario(self.session.scenario) if self.session.scenario in given.base.scenarios else given
+        return None if tab == given.view.get("tab") else tab
 
     def _take_file(self, outcome: tuple[Path, int | None, Project]) -> None:
         path, stamp, project = outcome
