@@ -54,8 +54,7 @@ def _judged(state: str, rate: sympy.Expr, face: dict, numbers: dict, scale: Frac
         numeric = _with_numbers(rate, numbers).xreplace(face)
     except (TypeError, ValueError):  # a comparison of something undefined
         return Boundary(state, rate, "undecided", at_jump=at_jump)
-    exponents = [number for power in numeric.atoms(sympy.Pow) for number in power.exp.atoms(sympy.Rational)]
-    if numeric.has(*_UNDEFINED) or on_face.has(*_UNDEFINED) or any(abs(number) > 10**4 for number in exponents):
+    if numeric.has(*_UNDEFINED) or on_face.has(*_UNDEFINED) or _has_huge_exponent(numeric):
         return Boundary(state, rate, "undecided", at_jump=at_jump)
     if _is_non_negative(numeric) and not _jumps_on_face(rate, face):
         return Boundary(state, on_face, "proved", at_jump=at_jump)
@@ -71,6 +70,17 @@ def _with_numbers(rate: sympy.Expr, numbers: dict) -> sympy.Expr:
     awkward = {name for name in exponents & numbers.keys() if numbers[name].q > 12 or abs(numbers[name]) > 100}
     signs = {name: sympy.sign(numbers[name]) * sympy.Dummy(positive=True) for name in awkward}
     return rate.xreplace(numbers | signs)
+
+
+def _has_huge_exponent(expression: sympy.Expr) -> bool:
+    """SymPy would try to write such a power out."""
+    bounds = {sympy.Pow: 10**4, sympy.exp: 10**15}
+    return any(
+        abs(number) > bound
+        for kind, bound in bounds.items()
+        for power in expression.atoms(kind)
+        for number in power.exp.atoms(sympy.Rational)
+    )
 
 
 def _jumps_on_face(rate: sympy.Expr, face: dict) -> bool:

@@ -108,6 +108,7 @@ def test_what_the_total_does():
         ("y^2 - 2*y + 0.999999", "fails"),
         ("exp(y) - 1 - y", "undecided"),
         ("log(x)", "undecided"),
+        ("tan(exp(y + 1e200))", "undecided"),
         ("exp(exp(t)) - 1", "undecided"),
         ("-x/(x + a - 0.5)", "fails"),
         ("0\nat t = 1: x = x - 100", "fails"),
