@@ -115,7 +115,7 @@ MENUS: dict[str, tuple[Action | Listing | None, ...]] = {
     mark("&View"): (
         Listing("tabs", mark("Tab"), _tabs),
         Action("next-tab", mark("Next tab"), lambda w: w.tabs.step(1), "Ctrl+Tab; Ctrl+PgDown"),
-        Action("previous-tab", mark("Previous tab"), lambda w: w.tabs.step(-1), "Ctrl+Shift+Backtab; Ctrl+PgUp"),
+        Action("previous-tab", mark("Previous tab"), lambda w: w.tabs.step(-1), "Ctrl+Shift+Tab; Ctrl+PgUp"),
         Action("next-column", mark("Go to the next column"), lambda w: w.focus_next_column(), "F6"),
         SEPARATOR,
         Action(

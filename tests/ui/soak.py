@@ -269,12 +269,9 @@ def main():
     faulthandler.enable()
     errors = []
     with tempfile.TemporaryDirectory() as folder:
-        with (
-            mock.patch("ui.preferences.settings_folder", lambda: Path(folder)),
-            mock.patch("ui.work.keeper.settings_folder", lambda: Path(folder)),
-        ):
-            application = make_application()
-            window = Driver()
+        os.environ["AMBANG_HOME"] = folder
+        application = make_application()
+        window = Driver()
         faults.catch_faults()
         faults.watchers.append(lambda error: (errors.append(repr(error)), print(*soak.trail, sep="\n", flush=True)))
         soak = Soak(window, arguments.seed, Path(folder))

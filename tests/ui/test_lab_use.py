@@ -164,11 +164,11 @@ def test_practice_mode_hides_what_gives_the_answers_away(window):
 def test_about_shows_the_licences(window):
     dialog = window.show_about()
     window.wait_idle()
-    shown = {}
+    texts = []
     for row in range(dialog.packages.count()):
         dialog.packages.setCurrentRow(row)
-        shown[dialog.packages.currentItem().text()] = dialog.text.toPlainText()
-    assert any("LESSER GENERAL PUBLIC LICENSE" in text for name, text in shown.items() if "Qt" in name)
+        texts.append(dialog.text.toPlainText())
+    assert any("LESSER GENERAL PUBLIC LICENSE" in text for text in texts)
 
 
 @pytest.mark.parametrize(

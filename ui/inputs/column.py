@@ -47,7 +47,7 @@ class InputColumn(QWidget):
         super().__init__()
         self.session = session
         self._described: object = None
-        self._just_opened = True
+        self._many = False
         self.model_button = _ModelButton()
         self.model_button.setAccessibleName(tr("Choose a model"))
         self.model_button.setFont(bold())
@@ -56,13 +56,12 @@ class InputColumn(QWidget):
         self.about = Section("", self.description, self.citation, self.notes, folded=True)
         self.equations = FormulaLabel()
         self.equations.setAccessibleName(tr("Equations"))
-        self.problem = Notice(tone="error")
         self._equations = Section(tr("Equations"), self.equations)
         self.scenarios = ScenarioBox(session)
         self.form = QuantityForm(session)
         self.solver = SolverForm(session)
         solver = Section(tr("Solver"), self.solver)
-        self.page = Page(self.about, self._equations, self.problem, self.scenarios, self.form, solver)
+        self.page = Page(self.about, self._equations, self.scenarios, self.form, solver)
         top = QWidget()
         stack(top, self.model_button).setContentsMargins(8, 4, 4, 0)
         stack(self, top, self.page, spacing=0)
@@ -74,22 +73,20 @@ class InputColumn(QWidget):
         self._show_equations()
 
     def _start_afresh(self) -> None:
-        self._just_opened = True
         self.equations.set_latex(())
         self.page.verticalScrollBar().setValue(0)
 
     def _show_equations(self) -> None:
         """Many equations start folded, or they would push the sliders out of sight."""
-        parsed, problem = self.session.parsed, self.session.problem
+        parsed = self.session.parsed
         if parsed:
             self.equations.set_latex(parsed.latex)
-            if self._just_opened:
-                self._equations.header.setChecked(len(parsed.latex) <= _LINES_UNFOLDED)
-        if parsed or problem:
-            self._just_opened = False
+            many = len(parsed.latex) > _LINES_UNFOLDED
+            if many != self._many:
+                self._many = many
+                self._equations.header.setChecked(not many)
+        if parsed or self.session.problem:  # the last good ones stay, greyed, while they are being retyped
             self.equations.setEnabled(parsed is not None)
-            unfinished = parsed is None and self.session.project.equations.strip()
-            self.problem.show_message(str(problem) if unfinished else "")
 
     def _describe(self) -> None:
         project, practice = self.session.project, self.session.practice

@@ -10,7 +10,7 @@ from core.model.names import display_name
 from ui.inputs.quantity_row import QuantityRow
 from ui.session import Session
 from ui.widgets.notice import Notice
-from ui.widgets.section import Section, stack
+from ui.widgets.section import Section, settle_layouts, stack
 
 _ONE = Fraction(1)
 _TRIAL_RATE = Fraction(1, 10)
@@ -54,6 +54,7 @@ class QuantityForm(QWidget):
             )
         self._follow_values()
         self._show_gaps()
+        settle_layouts()
 
     def _build(self, parameters: tuple[str, ...], states: tuple[str, ...]) -> None:
         if (parameters, states) == self._names and self.rows:

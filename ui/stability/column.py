@@ -12,7 +12,7 @@ from ui.stability.threshold_view import ThresholdView
 from ui.widgets.flow_layout import labelled
 from ui.widgets.notice import Notice, PlainLabel
 from ui.widgets.number_field import NumberField
-from ui.widgets.section import Page, bold, stack
+from ui.widgets.section import Page, bold, settle_layouts, stack
 
 _PATIENCE_MS = 200
 
@@ -77,6 +77,7 @@ class StabilityColumn(QWidget):
         if session.analysis_current or analysis is None:
             self.results.setEnabled(True)
         self._await()
+        settle_layouts()
 
     def _await(self) -> None:
         if self.session.analysing and not self._patience.isActive():

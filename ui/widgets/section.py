@@ -1,8 +1,10 @@
 """The parts of a side column: sections that fold, in a page that scrolls."""
 
-from PySide6.QtCore import QPointF, QSize, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, QPointF, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+
+_DEEPEST = 9
 
 
 def bold() -> QFont:
@@ -19,6 +21,12 @@ def stack(parent: QWidget, *widgets: QWidget, spacing: int = 4) -> QVBoxLayout:
     for widget in widgets:
         column.addWidget(widget)
     return column
+
+
+def settle_layouts() -> None:
+    """A change of size climbs one level for each turn of the event loop, and would be painted squashed meanwhile."""
+    for _ in range(_DEEPEST):
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
 
 class _Header(QAbstractButton):
@@ -57,6 +65,7 @@ class Section(QWidget):
         self.column = stack(self.body, *widgets)
         self.body.setHidden(folded)
         self.header.toggled.connect(self.body.setVisible)
+        self.header.clicked.connect(settle_layouts)
         stack(self, self.header, self.body, spacing=2)
 
     def set_title(self, title: str) -> None:
