@@ -56,7 +56,7 @@ def number_code(value: Fraction | float) -> str:
 
 class Printer:
     def __init__(self, dialect: Dialect, names: Mapping[sympy.Symbol, str], last: Iterable[sympy.Symbol] = ()) -> None:
-        """The symbols in `last` end a product, in their order."""
+        """The symbols in `last` end a product or a sum, in their order."""
         self._dialect = dialect
         self._names = names
         self._last = list(last)
@@ -73,7 +73,7 @@ class Printer:
             text = number_code(Fraction(part.p, part.q) if part.is_Rational else float(part))
             return text, _SUM if part < 0 else _PRODUCT if "/" in text else _ATOM
         if part.is_Add:
-            terms = sorted(part.as_ordered_terms(), key=_is_negative)
+            terms = sorted(part.args, key=lambda term: (_is_negative(term), self._place(term)))
             signed = [
                 f"- {self(-term, _PRODUCT)}" if _is_negative(term) else f"+ {self(term, _PRODUCT)}" for term in terms
             ]
@@ -99,9 +99,9 @@ class Printer:
         top = "*".join(above) or "1"
         return top if not below else f"{top}/{below[0]}" if len(below) == 1 else f"{top}/({'*'.join(below)})"
 
-    def _place(self, factor: sympy.Expr) -> tuple[bool, int, str]:
+    def _place(self, factor: sympy.Expr) -> tuple[bool, int, bool, str]:
         places = [self._last.index(name) for name in factor.free_symbols if name in self._last]
-        return not factor.is_Number, max(places, default=-1), str(factor)
+        return not factor.is_Number, max(places, default=-1), factor.is_Add, str(factor)
 
     def _call(self, part: sympy.Basic) -> str:
         words, functions = self._dialect.words, self._dialect.functions

@@ -212,7 +212,7 @@ class _Writer:
     def _helpers(self) -> tuple[list[str], Printer]:
         """Each is a function of just those of the states, and of the time, that it needs."""
         names, lines = dict(self._names), []
-        code = Printer(DIALECT, names, self._changing)
+        code = Printer(DIALECT, names, self._plan.changing)
         needs = {name: {name} for name in self._changing}
         for name, value in self._plan.helpers([*self._plan.rates, *(jump.value for jump in self._model.jumps)]):
             needs[name] = set().union(*(needs.get(part, ()) for part in value.free_symbols))

@@ -51,6 +51,12 @@ class Plan:
     def in_pieces(self) -> bool:
         return bool(self.stops or self.model.jumps or self.model.lags)
 
+    @property
+    def changing(self) -> list[sympy.Symbol]:
+        """The states, delayed states and helpers, in the order in which a product names them."""
+        model = self.model
+        return [*model.state_symbols, *(lag.symbol for lag in model.lags), *(symbol(name) for name, _ in model.helpers)]
+
     def helpers(self, expressions: Iterable[sympy.Expr]) -> list[tuple[sympy.Symbol, sympy.Expr]]:
         """Those that the expressions need, in an order in which they can be computed."""
         wanted = set().union(*(expression.free_symbols for expression in expressions))

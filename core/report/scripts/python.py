@@ -131,7 +131,7 @@ class _Writer:
     def __init__(self, plan: Plan, names: dict[sympy.Symbol, str]) -> None:
         self._plan, self._model, self._solver, self._names = plan, plan.model, plan.project.solver, names
         states = self._model.state_symbols
-        self._code = Printer(DIALECT, names, (*states, *(lag.symbol for lag in self._model.lags)))
+        self._code = Printer(DIALECT, names, plan.changing)
         self._constant = Printer(DIALECT, names | {state: f"start[{place}]" for place, state in enumerate(states)})
 
     def values(self) -> str:
