@@ -66,6 +66,7 @@ class Session(QObject):
         self.analysis: Analysis | None = None
         self.analysis_values: Values | None = None
         self.analysis_problem = ""
+        self._last_parsed: Model | None = None
         self._parsing = Task(self, "parse")
         self._simulating = Task(self, "simulate", preempt=False)
         self._analysing = Task(self, "analyse", preempt=False)
@@ -116,7 +117,7 @@ class Session(QObject):
         self.resume(History(Draft(project, project)))
 
     def resume(self, history: History) -> None:
-        before, self.history = self.project, history
+        before, self.history, self._last_parsed = self.project, history, None
         self._follow(before, afresh=True)
         self.opened.emit()
 
@@ -194,7 +195,7 @@ class Session(QObject):
 
     def _with_values(self, changes: Values) -> Project:
         """A name that has no value yet gets its place among the parameters or the starting values."""
-        project, parsed = self.project, self.parsed
+        project, parsed = self.project, self._last_parsed
         parameters, initial = dict(project.parameters), dict(project.initial)
         for name, value in changes.items():
             if parsed and name in parsed.states:
@@ -250,7 +251,7 @@ class Session(QObject):
         if isinstance(outcome, InputError):
             self.problem = outcome
         else:
-            self.parsed = outcome
+            self.parsed = self._last_parsed = outcome
             try:
                 self.values, self.model = _values(self.project, outcome), outcome
             except InputError as error:

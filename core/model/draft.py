@@ -21,9 +21,9 @@ class Draft:
     def edited(self, project: Project) -> "Draft":
         base = self.base
         if project.parameters.keys() - base.parameters.keys() or project.initial.keys() - base.initial.keys():
-            base = replace(
-                base, parameters={**project.parameters, **base.parameters}, initial={**project.initial, **base.initial}
-            )
+            first = {**base.parameters, **base.initial}
+            parameters, initial = ({**table, **_only(first, table)} for table in (project.parameters, project.initial))
+            base = replace(base, parameters=parameters, initial=initial)
         return Draft(project, base, self.scenario if self.scenario in project.scenarios else None)
 
     @property

@@ -36,7 +36,7 @@ from shiboken6 import isValid
 from core.analysis.analyze import analyze
 from core.child import stop_children
 from core.model.build import build_model, model_values
-from core.model.files import read_project
+from core.model.files import dumps, loads, read_project
 from core.model.library import built_in_ids
 from core.numbers import exact
 from core.simulate.run import simulate
@@ -168,6 +168,7 @@ class Soak(QObject):
             assert session.problem and window.columns.stability.results.isHidden()
             return
         project = session.project
+        assert loads(dumps(project)).values == project.values  # or it could not be recovered
         values = model_values(project, build_model(project))
         assert (session.model, session.values) == (build_model(project), values)
         assert {name: row.field.value for name, row in window.inputs.form.rows.items()} == values

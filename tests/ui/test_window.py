@@ -1,6 +1,7 @@
 """The main job: pick a model, move a slider, read the table."""
 
 import threading
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -178,6 +179,14 @@ def test_new_names_appear_in_the_form_and_wait_for_values(window):
         window.wait_idle()
     assert shown_r0(window) == 2
     assert list(form.rows) == ["beta", "gamma", "S", "I"]
+
+
+def test_a_value_can_be_given_while_the_equations_are_half_typed(window):
+    session = window.open_model(Project(equations="x' = -a*x"))
+    session.edit("Type", replace(session.project, equations="x' = -a*x + ("))
+    window.wait_idle()
+    type_into(window.inputs.form.rows["x"].field, "2")
+    assert session.project.initial["x"].value == 2
 
 
 def test_a_value_that_became_a_helper_can_be_removed(window):

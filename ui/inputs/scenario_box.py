@@ -74,7 +74,7 @@ class ScenarioBox(QWidget):
         options = {_OWN: tr("Model's own values")} | {_PREFIX + name: name for name in project.scenarios}
         key = _OWN if session.scenario is None else _PREFIX + session.scenario
         if changed:
-            options[key] = tr("{scenario} (changed)", scenario=options[key])
+            options[key] = tr("Changed values") if key == _OWN else tr("Changed: {name}", name=options[key])
         self.choice.set_options(options, key)
         self.choice.view().setMinimumWidth(self.choice.view().sizeHintForColumn(0) + 24)
         descriptions = {name: project.localized(one.description) for name, one in project.scenarios.items()}

@@ -10,7 +10,7 @@ import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, Signal
@@ -142,7 +142,11 @@ def _write(file: Path, copy: Copy | None) -> None:
             file.unlink()
         return
     draft = copy.draft
-    entries = {"project": dumps(draft.project), "base": dumps(draft.base), "scenario": draft.scenario}
+    entries = {
+        "project": dumps(draft.project),
+        "base": dumps(replace(draft.base, scenarios={})),
+        "scenario": draft.scenario,
+    }
     write_atomically(file, json.dumps(entries | {"path": copy.path and str(copy.path)}).encode("ascii"))
 
 
