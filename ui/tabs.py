@@ -1,9 +1,6 @@
 """The centre column: a row of tabs that wraps, and the panel of the chosen one."""
 
-from __future__ import annotations
-
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QPaintEvent
@@ -18,9 +15,6 @@ from ui.session import Session
 from ui.widgets.notice import PlainLabel
 from ui.widgets.section import stack
 from ui.widgets.tab_strip import TabStrip
-
-if TYPE_CHECKING:
-    from core.report.figure import Figure
 
 _FIRST = next(iter(PANELS))
 
@@ -77,10 +71,6 @@ class Tabs(QWidget):
         """The one on show; None while it is covered."""
         page = self._pages.currentWidget()
         return page if isinstance(page, Panel) else None
-
-    def figures(self) -> dict[str, Figure]:
-        """Those of the tab on show. A hidden panel does not follow the values, so its own may be out of date."""
-        return self.panel.figures() if self.panel else {}
 
     def paintEvent(self, _event: QPaintEvent) -> None:
         """The first panel loads the plotting library, so it waits until the window is on screen."""

@@ -1,4 +1,4 @@
-"""Light and dark looks, the projector's large text, and the colours that every plot shares."""
+"""Light and dark looks, the projector's large text, and the colours of notices."""
 
 from functools import cache
 from typing import Literal
@@ -6,8 +6,6 @@ from typing import Literal
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
-
-from core.report.palette import colour as palette_colour
 
 Theme = Literal["system", "light", "dark"]
 Tone = Literal["info", "good", "warning", "error"]
@@ -49,11 +47,6 @@ _ROLES = {
 def is_dark() -> bool:
     """Widgets hear of a change as a `QEvent.PaletteChange` in `changeEvent`."""
     return QGuiApplication.palette().color(_Role.Window).lightness() < 128
-
-
-def colour(index: int, dark: bool) -> QColor:
-    """A colour of `core.report.figure`: a place in the palette, INK or FAINT."""
-    return QColor(palette_colour(index, dark))
 
 
 def tone_colour(tone: Tone) -> QColor:

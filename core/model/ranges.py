@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from core.model.limits import MAGNITUDE
 from core.model.project import Quantity
 from core.numbers import exact
 
 POSITIONS = 1000
 _SMALL = Fraction(1, 100)
 _WIDE = 300
+_LARGEST = Fraction(10) ** MAGNITUDE
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,11 @@ def slider_range(quantity: Quantity, scale: Fraction = Fraction(1)) -> SliderRan
     elif log is None:
         log = high is None and 0 < value < _SMALL
     if log and value > 0 and (low is None or low > 0):
-        low = min(value, low if low is not None else _decade(value) / 10)
-        high = max(value, high if high is not None else _decade(value) * 100)
+        low = min(value, low if low is not None else max(_decade(value) / 10, 1 / _LARGEST))
+        high = max(value, high if high is not None else min(_decade(value) * 100, _LARGEST))
         if high > low * Fraction(101, 100):
             return SliderRange(low, high, True)
-    reach = _round_up(abs(value) * Fraction(5, 2)) if value else scale
+    reach = min(_round_up(abs(value) * Fraction(5, 2)), _LARGEST) if value else scale
     if Fraction(2, 5) < abs(value) < 1:  # it may well be a share
         reach = Fraction(1)
     low = min(value, low if low is not None else -reach if value < 0 else Fraction(0))
