@@ -40,7 +40,7 @@ class Drawing:
     """At each value in `grid`, which holds every value that the diagram has."""
 
     def r0_at(self, values: Array | float) -> Array:
-        return np.interp(values, self.grid, self.r0, left=np.nan, right=np.nan)
+        return np.asarray(np.interp(values, self.grid, self.r0, left=np.nan, right=np.nan))
 
     @property
     def r0_varies(self) -> bool:
@@ -98,7 +98,10 @@ def drawing(project: Project, model: Model, values: Values, progress: Progress |
         colours = {state: index for index, state in enumerate(model.states)}
         return Drawing(diagram, infection_of(model).infected, colours, grid, r0)
 
-    early = progress and (lambda diagram: progress.publish(with_r0(diagram)))
+    def early(diagram: Diagram) -> None:
+        if progress:
+            progress.publish(with_r0(diagram))
+
     return with_r0(bifurcate(model, values, name, low, high, progress, cycles=cycles, frozen_at=frozen_at, early=early))
 
 

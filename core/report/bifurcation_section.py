@@ -41,7 +41,8 @@ def section(project: Project, model: Model, values: Values, progress: Progress |
         "Equilibria against {name}: solid where stable, dashed where not.", name=display_name(found.diagram.parameter)
     )
     picture = Picture(with_marker(diagram_figure(found, settings), found, settings, values), caption)
-    return (Heading(tr("Bifurcations")), picture, *details(found, chosen_state(found, settings)))
+    opening, *rest = details(found, chosen_state(found, settings))
+    return (Heading(tr("Bifurcations")), opening, picture, *rest)
 
 
 def point_remark(point: SpecialPoint) -> str:
@@ -89,7 +90,7 @@ def details(found: Drawing, state: str) -> Iterator[Block]:
         )
         for point in diagram.points
     )
-    header = (tr("Kind"), name_math(diagram.parameter), Math("R_0"), name_math(f"{state}_star"), "")
+    header = (tr("Kind"), name_math(diagram.parameter), Math("R_0"), name_math(f"{state}_star"), tr("Remark"))
     yield Table(header, rows, tr("Bifurcation points"))
     for point in diagram.points:
         if point.form and point.on == "disease-free":

@@ -160,7 +160,7 @@ def chosen_design(project: Project, model: Model, values: Values) -> Design:
     return Design(
         "sobol" if settings.get("method") == "sobol" else "prcc",
         {name: ends for name, ends in ranges.items() if name not in fixed},
-        Design.samples if samples is None else int(min(max(samples, FEWEST_SAMPLES), MOST_SAMPLES)),
+        Design.samples if samples is None else min(max(int(samples), FEWEST_SAMPLES), MOST_SAMPLES),
         Design.seed if seed is None else int(abs(seed)),
     )
 

@@ -37,7 +37,7 @@ def section(project: Project, model: Model, values: Values, progress: Progress |
         r0, indices = figures.local_indices(project, model, values, progress)
         blocks += numbers(project, model, values, r0, indices, progress)
         blocks += formulas(project, model, values, indices, progress)
-        blocks.append(Picture(figures.r0_figure(indices), tr("Sensitivity indices of R0")))
+        blocks.append(Picture(figures.r0_figure(indices), tr("Sensitivity indices of R₀, by size")))
     with suppress(InputError):
         blocks += _endemic(figures.endemic_indices(project, model, values, progress))
     if figures.wants_global(project):
@@ -66,7 +66,7 @@ def numbers(
         for row in r0_changes(model, values, indices, progress, frozen_at=project.frozen_at)
     )
     header = (Math("p"), tr("Value"), Math(r"\Upsilon_p^{R_0}"), Math("R_0(1.1\\,p)"), Math("R_0(0.9\\,p)"))
-    yield Table(header, rows, tr("Indices of R0, and R0 with each parameter 10% higher and lower"))
+    yield Table(header, rows, tr("Sensitivity indices of R₀, and R₀ with each parameter 10% higher and lower"))
     if any("—" in row[3:] for row in rows):
         yield prose("A dash marks a change after which $R_0$ has no meaning.")
     yield from map(plain, filter(None, [figures.undefined_note(indices)]))
@@ -134,7 +134,7 @@ def _global(project: Project, model: Model, found: GlobalSensitivity) -> Iterato
         )
         for index in figures.ranked(found)
     )
-    header = (Math("p"), tr("Range"), *(cell for label in columns for cell in (label, "95%")))
+    header: tuple[Cell, ...] = (Math("p"), tr("Range"), *(cell for label in columns for cell in (label, "95%")))
     caption = f"{tr('Global sensitivity')}: {measure}"
     yield Table(header, rows, caption)
     yield plain(" ".join([figures.runs_note(project, model, found), *figures.cautions(found)]))

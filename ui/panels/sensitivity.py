@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QHBoxLayout
 
@@ -128,7 +128,7 @@ class SensitivityPanel(ExplainedPanel):
         self.state.set_names(result.states, result.state)
         self.state.setVisible(bool(result.states))
 
-    def _pick(self, key: str, kind: Callable[[object], object], value: object) -> None:
+    def _pick(self, key: str, kind: Callable[[Any], object], value: object) -> None:
         self.set_settings(**{key: kind(value)})
 
     def _tick(self, name: str, varied: bool) -> None:

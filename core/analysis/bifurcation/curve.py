@@ -21,6 +21,7 @@ _MOST_STEPS = 4000
 _SHORTEST_STEP = 1e-9
 _STRAIGHT = math.cos(0.2)
 _STALLED = 1e-9
+_LARGEST_LOG = 600
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class Face:
 
     def _linearised(self, point: Array) -> tuple[Array, Array] | None:
         """The equations and their derivatives by the point, each row scaled to a largest entry of 1."""
-        if not np.abs(point[:-1]).max(initial=0) < 600 or not abs(point[-1]) < 700 * self.span.stretch:
+        if not np.abs(point[:-1]).max(initial=0) < _LARGEST_LOG or not abs(point[-1]) < 700 * self.span.stretch:
             return None
         state, value = self.unpacked(point)
         if (evaluated := self.equations.at(state, value)) is None:
@@ -197,6 +198,8 @@ def _walk(face: Face, start: Array, tangent: Array, pace: Pace, progress: Progre
         stalls = stalls + 1 if abs(turned[-1]) < _STALLED * face.span.stretch else 0
         if stalls == 2:  # the states run on while the parameter stands still
             return points, "unbounded" if turned[:-1].max() > 0.01 else "vanishes"
+        if np.abs(point[:-1]).max(initial=0) > _LARGEST_LOG / 2:
+            return points, "unbounded" if point[:-1].max() > _LARGEST_LOG / 2 else "vanishes"
         tangent, length = turned, 1.5 * length
     return points, "stuck"
 

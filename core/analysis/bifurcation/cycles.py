@@ -213,7 +213,7 @@ def _simulated(face: Face, hopf: SpecialPoint, others: list[SpecialPoint], progr
     ahead = [point.value for point in others if (point.value > hopf.value) == hopf.rightward]
     end = min([*ahead, face.span.high if hopf.rightward else face.span.low], key=lambda value: abs(value - hopf.value))
     if end not in ahead and hopf.value:  # further out the troughs are too deep for a simulation to mean anything
-        end = float(np.clip(end, *sorted((-_FURTHEST * hopf.value, _FURTHEST * hopf.value))))
+        end = math.copysign(min(abs(end), _FURTHEST * abs(hopf.value)), end)
     shares = np.linspace(0, 1, _SIMULATED_VALUES + 1)[1:]
     shares = np.sin(shares[:-1] * np.pi / 2) ** 2 if end in ahead else shares**2
     point = face.point(hopf.state, hopf.value)

@@ -52,7 +52,8 @@ def bifurcate(
     span = Span(low, high, max(1e-3 * min(sizes), 1e-60 * max(sizes)))
     seeds, notes = find_seeds(equations, span, progress)
     paths = _paths(equations, span, seeds, progress)
-    branches, points = [], []
+    branches: list[Branch] = []
+    points: list[SpecialPoint] = []
     for done, path in enumerate(paths):
         progress.report(0.5 + 0.3 * done / len(paths))
         last = len(path.points) - 1
@@ -87,7 +88,7 @@ def _check(model: Model, name: str, low: float, high: float) -> None:
 
 
 def _paths(equations: Equations, span: Span, seeds: list[Seed], progress: Progress) -> list[Path]:
-    sizes = np.max([state for state, _ in seeds] or [0], axis=0)
+    sizes = np.max([state for state, _ in seeds] or [np.zeros(1)], axis=0)
     pace = Pace((span.high - span.low) / _STEPS_ACROSS, 0.2, sizes / 40)
     paths: list[Path] = []
     for done, (state, value) in enumerate(seeds):
@@ -161,8 +162,7 @@ def _swings_below_zero(equations: Equations, hopf: SpecialPoint) -> bool:
     empty = np.flatnonzero(hopf.state == 0)
     if hopf.changes_stability or not len(empty) or (linear := equations.linear(hopf.state, hopf.value)) is None:
         return False
-    among = np.ix_(empty, empty)
-    own = replace(linear, present=linear.present[among], past=linear.past[:, *among], pivots=())
+    own = replace(linear, present=linear.present[empty][:, empty], past=linear.past[:, empty][:, :, empty], pivots=())
     return bool(np.isclose(rightmost_roots(own), 1j * hopf.frequency, rtol=1e-6, atol=0).any())
 
 
@@ -170,8 +170,8 @@ def _distinct(points: list[SpecialPoint]) -> tuple[SpecialPoint, ...]:
     """Where two branches cross, both report it."""
 
     def same(one: SpecialPoint, other: SpecialPoint) -> bool:
-        numbers = [[each.value, each.frequency, *each.state] for each in (one, other)]
-        return one.kind == other.kind and np.allclose(*numbers, rtol=1e-6, atol=0)
+        first, second = ([each.value, each.frequency, *each.state] for each in (one, other))
+        return one.kind == other.kind and np.allclose(first, second, rtol=1e-6, atol=0)
 
     kept = [point for index, point in enumerate(points) if not any(same(point, other) for other in points[:index])]
     return tuple(sorted(kept, key=lambda point: point.value))

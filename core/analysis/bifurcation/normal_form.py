@@ -34,7 +34,7 @@ def normal_form(equations: Equations, state: Array, value: float) -> NormalForm 
     right /= right[invading[np.abs(right[invading]).argmax()]]
     left /= left @ right
     right += _followed(state, jacobian, jacobian * right)
-    curvature = _second_derivatives(equations, state, value, np.flatnonzero(left))
+    curvature = _second_derivatives(equations, state, value, np.flatnonzero(left).tolist())
     weighted = left[left != 0, None, None] * right[:, None] * curvature
     # The theorem keeps the equilibrium at the origin, so b also counts how the parameter moves it.
     a, b = (_sum(weighted, np.append(*along)) for along in ((right, 0), (drift, 1)))
@@ -43,7 +43,7 @@ def normal_form(equations: Equations, state: Array, value: float) -> NormalForm 
 
 def _followed(state: Array, jacobian: Array, pushes: Array) -> Array:
     """How far the classes that are not empty move, to balance the sum of the columns of `pushes`."""
-    kept, filled = [row for row in range(len(jacobian)) if row >= len(state) or state[row]], np.flatnonzero(state)
+    kept, filled = np.delete(np.arange(len(jacobian)), np.flatnonzero(state == 0)), np.flatnonzero(state)
     rest = jacobian[np.ix_(kept, filled)]
     scales = np.abs(rest).max(axis=1, initial=0)
     scales[scales == 0] = 1
@@ -59,7 +59,7 @@ def _cleaned(vector: Array) -> Array:
     return np.where(np.abs(vector) > 1e-13, vector, 0)
 
 
-def _second_derivatives(equations: Equations, state: Array, value: float, rows: Array) -> Array:
+def _second_derivatives(equations: Equations, state: Array, value: float, rows: list[int]) -> Array:
     """`[k, i, j]` is ∂²f_k/∂x_i∂x_j, where the last x_j is the parameter."""
     states = list(map(symbol, equations.states))
     rates = [equations.model.undelayed_rates[equations.system.active[row]] for row in rows]

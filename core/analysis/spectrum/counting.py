@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
+from numpy.typing import NDArray
 
 from core.analysis.spectrum.roots import Roots
 from core.report.figure import Array
@@ -71,7 +72,7 @@ def _values(function: Characteristic, points: Roots) -> Roots:
     return polyval(points, function.undelayed) + (polyval(points, function.terms[1:].T) * waves).sum(axis=0)
 
 
-def _safe_pieces(function: Characteristic, line: float, low: Array, high: Array) -> tuple[Roots, Array]:
+def _safe_pieces(function: Characteristic, line: float, low: Array, high: Array) -> tuple[Roots, NDArray[np.bool_]]:
     """Δ at the start, middle and end of each piece, and whether it stays well clear of 0 on the piece."""
     half = (high - low) / 2
     middle = line + 1j * (low + half)

@@ -41,7 +41,7 @@ class Quasi:
 def factors(present: Matrix, past: Sequence[Matrix]) -> list[Quasi]:
     """One factor for each group of states with a delay in it, after one for all others. Raises Undecided."""
     links = np.array([[[not is_zero(value) for value in row] for row in matrix] for matrix in (present, *past)])
-    groups = linked_groups(links.any(axis=0))
+    groups = linked_groups(links.max(axis=0))
     delayed = [group for group in groups if links[1:, list(group)][:, :, list(group)].any()]
     others = tuple(sorted(index for group in groups if group not in delayed for index in group))
     return [

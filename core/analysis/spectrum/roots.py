@@ -119,7 +119,7 @@ def _generator(system: LinearSystem, nodes: int) -> Array:
 def _chebyshev(nodes: int) -> tuple[Array, Array, Array]:
     """Points from 0 down to -1, their barycentric weights, and the matrix that differentiates."""
     points = (np.cos(np.pi * np.arange(nodes + 1) / nodes) - 1) / 2
-    weights = (-1.0) ** np.arange(nodes + 1)
+    weights = np.where(np.arange(nodes + 1) % 2, -1.0, 1.0)
     weights[[0, -1]] /= 2
     slopes = weights / weights[:, None] / (points[:, None] - points + np.eye(nodes + 1))
     return points, weights, slopes - np.diag(slopes.sum(axis=1))
