@@ -34,7 +34,7 @@ PAPERS_R0 = {
 
 
 def number(text):
-    return float(text.replace("−", "-"))
+    return float(text.replace("−", "-").removeprefix("⇅"))
 
 
 def shown_r0(window):
@@ -81,7 +81,7 @@ def test_the_table_of_a_textbook_case(window):
     assert [row[:2] for row in view.list.rows] == [["Disease-free", "○ unstable"], ["Endemic", "● stable"]]
     view.list.selectRow(0)
     assert view.routh.polynomial.text().replace("\xa0", " ") == "λ³ − 1.25 λ² − 0.1325 λ − 0.003375 = 0"
-    assert [row[0] for row in view.routh.table.rows] == ["1", "−1.25", "−0.1352", "−0.003375"]
+    assert [row[0] for row in view.routh.table.rows] == ["1", "⇅ −1.25", "−0.1352", "−0.003375"]
     assert [row[-1] for row in view.routh.table.rows] == ["+", "− (sign change)", "−", "−"]
     assert [number(row[0]) for row in view.routh.hurwitz.rows] == pytest.approx([-1.25, 0.169, -0.000570375], rel=1e-4)
     assert "no delay" in view.routh.section.header.text()
@@ -237,7 +237,7 @@ def test_the_routh_dialog_explains_a_zero_pivot_and_names_a_mistake(window):
     dialog = window.show_routh_dialog()
     type_into(dialog.field, "s^4 + s^3 + 2s^2 + 2s + 3")
     window.wait_idle()
-    assert [row[0] for row in dialog.view.table.rows] == ["1", "1", "ε", "−3/ε", "3"]
+    assert [row[0] for row in dialog.view.table.rows] == ["1", "1", "ε", "⇅ −3/ε", "⇅ 3"]
     assert dialog.view.notes.message
     type_into(dialog.field, "s^2 +")
     window.wait_idle()

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ui.plots.view import FigureView
     from ui.typeset.document_view import DocumentView
 
+_CHANGE = "⇅ "
 _REST_MS = 150
 
 
@@ -34,6 +35,7 @@ class RouthView(QWidget):
         self.polynomial = LiveLabel()
         self.table = TextTable(tr("Routh table"), self._as_block)
         self.table.setToolTip(tooltip(tr("Choose a cell to see how it was computed.")))
+        self.table.last_is_optional = True
         self.count = PlainLabel()
         self.notes = Notice()
         self.working = _Working()
@@ -56,12 +58,13 @@ class RouthView(QWidget):
         tones: dict[tuple[int, int], Tone] = {}
         for index, row in enumerate(routh.rows):
             cells = [cell_text(cell, wording.DIGITS).replace("-", "−") for cell in row.cells]
+            cells[0] = _CHANGE * row.sign_change + cells[0]
             rows.append([*cells, *[""] * (width - len(cells)), sign_text(row)])
             if row.sign_change:
                 tones[index, 0] = tones[index, width] = "error"
         side = [wording.power(self._variable, row.power) for row in routh.rows]
         self.table.set_rows(rows, side=side, tones=tones)
-        self.count.setText(count_text(routh))
+        self.count.setText(count_text(routh) + (" " + tr("⇅ marks a sign change.") if tones else ""))
         self.notes.show_message(" ".join(routh.notes))
         self.hurwitz.set_rows(
             [[wording.number(value), _against_zero(value)] for value in routh.hurwitz],
