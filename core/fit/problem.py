@@ -1,5 +1,6 @@
 """A plan bound to a model: the observed numbers, and the model's own for any values of what is estimated."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate, pairwise
@@ -25,11 +26,6 @@ class _Slow(Exception):
     pass
 
 
-def _give_up(_fraction: float) -> None:
-    """The solver reports only after a fixed, large number of steps, so this does not depend on the machine."""
-    raise _Slow
-
-
 class Problem:
     """A point `x` holds the estimated values in the order of `names`."""
 
@@ -51,25 +47,43 @@ class Problem:
         self._values = {name: float(value) for name, value in values.items()}
         self.low = np.array([free.low for free in plan.free])
         self.high = np.array([free.high for free in plan.free])
+        self.ceiling = self.high.copy()
+        """Lower than `high` for a value that fits ever better as it grows, and is followed no further."""
         self.guess = np.clip([self._values[name] for name in self.names], self.low, self.high)
         span = self.high - self.low
         self.sizes = np.where(self.guess, abs(self.guess), np.where(np.isfinite(span), span / 10, 1.0))
         self._schedule = self.measures.at([(one.since, one.t) for one in self.series], RTOL)
         self.progress = (progress or Progress()).part()
+        self.effort = 0
+        """How often the last run paused. The solver does so after a fixed number of steps, on any machine."""
+        self.patience = math.inf
+        """The most effort that a run may take: a search strays to absurd rates, which are stiff and slow."""
 
     def values_at(self, x: Array) -> dict[str, float]:
         return self._values | dict(zip(self.names, x.tolist(), strict=True))
 
-    def mean(self, x: Array, quickly: bool = False) -> Array:
-        """What the model gives for each observation; NaN if it cannot be solved, or not `quickly`."""
+    def mean(self, x: Array) -> Array:
+        """What the model gives for each observation; NaN if it cannot be solved within `patience`."""
         self.progress.check()
+        self.effort = 0
         try:
-            mean = np.concatenate(
-                self._schedule.predict(self.values_at(x), Progress(_give_up) if quickly else self.progress)
-            )
+            mean = np.concatenate(self._schedule.predict(self.values_at(x), Progress(self._count_effort)))
         except (InputError, _Slow):  # a negative delay is an InputError
             return np.full(len(self.loss.y), np.nan)
         return np.where(abs(mean) < 1e100, mean, np.nan)
+
+    def _count_effort(self, _fraction: float) -> None:
+        self.progress.check()
+        self.effort += 1
+        if self.effort > self.patience:
+            raise _Slow
+
+    def be_patient_with(self, x: Array) -> bool:
+        """Allow runs a few times the work of the one at `x`, and say whether that is more than before."""
+        before, self.patience = self.patience, math.inf
+        self.mean(x)
+        self.patience = 1 + 3 * self.effort
+        return self.patience > before
 
     def residuals(self, loss: Loss) -> Callable[[Array], Array]:
         return lambda x: loss.residuals(self.mean(x))

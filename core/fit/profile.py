@@ -66,7 +66,10 @@ class Profiler:
 
         bounds = (float(self.problem.low[index]), float(self.problem.high[index]))
         scale = _Scale(float(self.problem.scales(self.best.x)[index]))
-        return self._interval(refit, float(self.best.x[index]), half_width, scale, bounds)
+        value = float(self.best.x[index])
+        if self.problem.ceiling[index] < bounds[1]:
+            return self._interval(refit, value, half_width, scale, (bounds[0], value))[0], bounds[1]
+        return self._interval(refit, value, half_width, scale, bounds)
 
     def of_function(self, function: Callable[[Array], float], half_width: float) -> tuple[float, float]:
         """The interval of a positive function of the values, which a spring pulls toward each target."""
@@ -100,6 +103,8 @@ class Profiler:
         for _ in range(60):
             x, reached = refit(scale.value(centre + way * distance), inside.x)
             stop = _Stop(distance, self._rise(x), reached, x)
+            if self.problem.effort > self.problem.patience:  # too stiff to follow, so nothing beyond is ruled out
+                return bound
             if abs(stop.rise - 1) < 2e-3:
                 return value + (reached - value) / stop.rise if distance < room else reached
             if stop.rise < 1 and distance >= room:
@@ -114,7 +119,7 @@ class Profiler:
 
     def _rise(self, x: Array) -> float:
         share = (cost_of(self.problem.residuals(self.best.loss)(x)) - self.best.cost) / self.allowance
-        if share < -0.02 and self.strict:
+        if share < -0.05 and self.strict:
             raise BetterFit(x)
         return math.sqrt(max(share, 0))
 

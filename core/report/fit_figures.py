@@ -47,7 +47,16 @@ def trial_figure(project: Project, model: Model, values: Values, progress: Progr
     for place, colour in enumerate(_colours(measures)):
         layers.append(Curve(grids[place], curves[place], literal(series[place].match.expression), colour))
         layers.append(series_points(series[place], place, colour))
-    return Figure(tuple(layers), _time_axis(plan_of(project)))
+    solved = all(np.isfinite(curve).all() for curve in curves)
+    note = "" if solved else tr("At these values the model cannot be solved up to the last row.")
+    return Figure(tuple(layers), _time_axis(plan_of(project)), _near_data(series, curves), note=note)
+
+
+def _near_data(series: Sequence[Series], curves: list[Array]) -> Axis:
+    """A curve that is far too high leaves the plot, instead of flattening the points."""
+    least, most = min(one.y.min() for one in series), max(one.y.max() for one in series)
+    dwarfed = most > 0 and any((curve > 3 * most).any() for curve in curves)
+    return Axis(range=(min(least, 0) - 0.05 * most, 1.5 * most)) if dwarfed else Axis()
 
 
 def fitted_figures(

@@ -111,7 +111,7 @@ class FitPanel(Panel):
         self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._splitter.addWidget(self._upper)
         self._splitter.addWidget(self._lower)
-        self._splitter.setSizes([1000, 1100])
+        self._splitter.setSizes([1150, 1000])
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 6, 6, 4)
         column.setSpacing(4)

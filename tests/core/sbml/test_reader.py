@@ -69,10 +69,11 @@ def reaction(name, scheme, law, fast=False, **own):
 
 def event(name, trigger, delay="", initially=True, early=True, **changes):
     assignments = "".join(rule("eventAssignment", *change) for change in changes.items())
+    delay = delay and f"<delay>{math_of(delay)}</delay>"
     return (
         f'<event id="{name}" useValuesFromTriggerTime="{str(early).lower()}">'
         f'<trigger initialValue="{str(initially).lower()}" persistent="true">{math_of(trigger)}</trigger>'
-        f"{delay and f'<delay>{math_of(delay)}</delay>'}<listOfEventAssignments>{assignments}</listOfEventAssignments></event>"
+        f"{delay}<listOfEventAssignments>{assignments}</listOfEventAssignments></event>"
     )
 
 
