@@ -8,6 +8,7 @@ from core.errors import InputError
 from core.jobs import Progress
 from core.model.model import Model
 from core.model.project import Solver, Values
+from core.simulate import warm_up
 from core.simulate.driver import drive
 from core.simulate.jit import COMPILED
 from core.simulate.kernels.layout import BEST, BEST_TIME, LAST, Array, Integers
@@ -52,6 +53,7 @@ class Reducer:
         results = np.full((runs, len(self._targets)), np.nan)
 
         def work(job: list[Integers], link: Progress) -> None:
+            warm_up.wait(link)
             for group in job:
                 link.check()
                 table = np.tile(self._base, (len(group), 1))

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from core.jobs import Progress
-from core.simulate.jit import COMPILED
+from core.simulate.jit import suited
 from core.simulate.kernels.layout import DONE, FAILED, FULL, Run
 from core.simulate.kernels.stepper import advance
 from core.simulate.stiff import finish_with_scipy, stiffness
@@ -33,10 +33,10 @@ class Outcome:
 
 def drive(run: Run, progress: Progress | None) -> Outcome:
     """Lanes that need separate care end with `split`. In a sweep, the outcome is that of the batch on the clock."""
-    if COMPILED:
+    if not callable(run.rates):
         return _drive(Outcome(run), progress, advance(run))
     with np.errstate(all="ignore"):
-        return _drive(Outcome(run), progress, advance(run))
+        return _drive(Outcome(run), progress, suited(advance, run.rates)(run))
 
 
 def _drive(outcome: Outcome, progress: Progress | None, status: int) -> Outcome:
@@ -56,7 +56,7 @@ def _drive(outcome: Outcome, progress: Progress | None, status: int) -> Outcome:
         if outcome.ending != "done":
             outcome.ending = "split" if clock.lanes > 1 else outcome.ending
             break
-        status = advance(outcome.run)
+        status = suited(advance, outcome.run.rates)(outcome.run)
     return outcome
 
 
@@ -64,7 +64,7 @@ def _review_pace(outcome: Outcome, pace: float, progress: Progress | None) -> No
     run = outcome.run
     clock, end = run.clock[0], run.stops[-1]
     steps_left = (end - clock.t) / max(pace, 1e-100 * end)
-    if not steps_left or (COMPILED and steps_left < _STEPS_WORTH_SCIPY and clock.tries < MOST_STEPS):
+    if not steps_left or (not callable(run.rates) and steps_left < _STEPS_WORTH_SCIPY and clock.tries < MOST_STEPS):
         return
     if clock.lanes > 1:
         outcome.ending = "split"
@@ -79,7 +79,7 @@ def _change_course(outcome: Outcome, pace: float, steps_left: float, progress: P
     clock, end = run.clock[0], run.stops[-1]
     hopeless = steps_left > MOST_STEPS
     stiff = pace * stiffness(run) > (0.01 if hopeless else 0.3)
-    if (stiff or not (COMPILED or clock.floor)) and outcome.handovers < _MOST_HANDOVERS:
+    if (stiff or (callable(run.rates) and not clock.floor)) and outcome.handovers < _MOST_HANDOVERS:
         outcome.handovers += 1
         outcome.run, outcome.method = finish_with_scipy(run, progress)
     elif clock.floor and steps_left > 2 * _CHATTER_STEPS:

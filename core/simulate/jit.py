@@ -16,17 +16,26 @@ except (ImportError, OSError) as error:
 else:
     COMPILED = not getattr(numba.config, "DISABLE_JIT", False)
 
+
+def call(function: Any, t: Any, y: Any, p: Any, out: Any) -> None:
+    """Call one of a model's functions. In compiled code, `function` is its address."""
+    function(t, y, p, out)
+
+
+def by_reference(fields: Any) -> Any:
+    """In compiled code, a named tuple as one pointer, valid until the caller returns.
+
+    numba would otherwise spell out every array's seven words at each call, which doubles the time to compile.
+    """
+    return fields
+
+
 if COMPILED:
     from core.simulate.kernel_cache import KernelCache
-    from core.simulate.kernels.extensions import by_reference, call
-else:
+    from core.simulate.kernels.extensions import teach_by_reference, teach_call
 
-    def call(function: Any, t: Any, y: Any, p: Any, out: Any) -> None:
-        function(t, y, p, out)
-
-    def by_reference(fields: Any) -> Any:
-        return fields
-
+    teach_call(call)
+    teach_by_reference(by_reference)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,8 +47,13 @@ def kernel(function: Function) -> Function:
     if not COMPILED:
         return function
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = KernelCache(function.__name__)
+    dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
+
+
+def suited(compiled: Function, model_function: Any) -> Function:
+    """A kernel as it is for a model's machine code, and as plain Python for a model's Python function."""
+    return getattr(compiled, "py_func", compiled) if callable(model_function) else compiled
 
 
 def inner(function: Function) -> Function:

@@ -4,11 +4,14 @@ numba's own cache notices a change only in the outermost source file, fails on a
 cannot be prepared for another machine. This one names each file by a hash of all that went into it.
 """
 
+import atexit
 import hashlib
 import logging
 import os
 import pickle
+import re
 import sys
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,6 +20,7 @@ import llvmlite
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 
 from core.errors import InputError
@@ -40,8 +44,8 @@ _log = logging.getLogger(__name__)
 class KernelCache(NullCache):
     """Whatever goes wrong here costs a compilation, and no more."""
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name, self._module = function.__name__, function.__module__
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         _, processor, features = context.codegen().magic_tuple()
@@ -49,7 +53,7 @@ class KernelCache(NullCache):
         files = [
             SHIPPED / self._file(signature, name) for name, needs in PORTABLE_PROCESSORS.items() if offered >= {*needs}
         ]
-        for file in [*files, _folder() / self._file(signature, processor + features)]:
+        for file in [*files, kernel_folder() / self._file(signature, processor + features)]:
             try:
                 stored = file.read_bytes()
                 if hashlib.sha256(stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
@@ -62,27 +66,44 @@ class KernelCache(NullCache):
         _, processor, features = compiled.codegen.magic_tuple()
         data = dumps(compiled._reduce())
         try:
-            _folder().mkdir(parents=True, exist_ok=True)
+            kernel_folder().mkdir(parents=True, exist_ok=True)
             write_atomically(
-                _folder() / self._file(signature, processor + features), hashlib.sha256(data).digest() + data
+                kernel_folder() / self._file(signature, processor + features), hashlib.sha256(data).digest() + data
             )
         except (OSError, InputError) as error:
             _log.info("A compiled kernel cannot be kept: %s", error)
 
+    def holds_any(self) -> bool:
+        return any(any(folder.glob(self._stem() + "-*.kernel")) for folder in (SHIPPED, kernel_folder()))
+
     def _file(self, signature: Any, processor: str) -> str:
+        return f"{self._stem()}-{_digest(repr((signature, processor)))}.kernel"
+
+    def _stem(self) -> str:
         makers = (numba.__version__, llvmlite.__version__, sys.version_info[:2], llvmlite.binding.get_process_triple())
-        recipe = _source_hash() + repr((signature, processor, makers))
-        return f"{self._name}-{hashlib.sha256(recipe.encode()).hexdigest()[:24]}.kernel"
+        return f"{self._name}-{_digest(_source_hash(self._module) + repr(makers))}"
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@atexit.register
+def _finish_compiling() -> None:
+    """LLVM aborts if the process is taken down around it. Waiting also saves the next start this compilation."""
+    global_compiler_lock.acquire()
 
 
 @cache
-def _source_hash() -> str:
-    sources = [_SOURCES.parent / "jit.py", *sorted(_SOURCES.glob("*.py"))]
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+def _source_hash(module: str) -> str:
+    """Of a module, and of the kernel modules that it imports."""
+    text = _SOURCES.parents[2].joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    imported = re.findall(r"from (core\.simulate\.(?:jit|kernels\.\w+)) import", text)
+    return _digest("".join([text, *map(_source_hash, imported)]))
 
 
 @cache
-def _folder() -> Path:
+def kernel_folder() -> Path:
     """A checkout keeps them beside the source, so that its tests and its users share one compilation."""
     if chosen := os.environ.get(FOLDER_VARIABLE):
         return Path(chosen)

@@ -8,6 +8,7 @@ from core.i18n import tr
 from core.model.names import display_name
 from core.numbers import format_number
 from core.simulate.driver import Outcome
+from core.simulate.jit import suited
 from core.simulate.kernels.layout import DEEPEST, FIRST, LOWEST, PEAK, ROSE, SANK, SUNK, Array, Run, Y
 from core.simulate.kernels.observers import round_off
 from core.simulate.kernels.stepper import delayed_rates
@@ -129,7 +130,7 @@ def _diagnose(system: System, run: Run) -> tuple[NoticeKind, float, int]:
         point = y + clock.tried * run.weights[stage, : len(slopes)] @ slopes
         if not np.isfinite(point).all():
             return "blow-up", t, int(np.argmin(np.isfinite(point)))
-        delayed_rates(run, t, point, slopes[stage])
+        suited(delayed_rates, run.rates)(run, t, point, slopes[stage])
         if not np.isfinite(slopes[stage]).all():
             column = int(np.argmin(np.isfinite(slopes[stage])))
             if np.abs(point).max() > _HUGE:

@@ -11,6 +11,7 @@ from core.i18n import tr
 from core.jobs import Progress
 from core.model.model import Model
 from core.model.project import Solver, Values
+from core.simulate import warm_up
 from core.simulate.driver import drive
 from core.simulate.kernels.layout import Array, Y
 from core.simulate.notices import notices_of
@@ -21,6 +22,8 @@ from core.simulate.tableaux import TABLEAUX
 from core.simulate.workspace import check_end, check_points, check_solver, new_run
 
 __all__ = ["Notice", "StepError", "Trajectory", "prepare", "simulate", "step_error"]
+
+_MOST_STEPS_IN_PYTHON = 2000
 
 
 def prepare(model: Model) -> None:
@@ -49,7 +52,10 @@ def simulate(
     end = float(ascending[-1]) if len(ascending) else 0.0
     check_solver(solver, end)
     p = system.vector(values)
-    outcome = drive(new_run(system, np.array(p), solver, schedule_of(system, p, solver, end), ascending), progress)
+    schedule = schedule_of(system, p, solver, end)
+    if solver.method != "auto" and end > _MOST_STEPS_IN_PYTHON * solver.step:
+        warm_up.wait(progress)
+    outcome = drive(new_run(system, np.array(p), solver, schedule, ascending, compiled=warm_up.is_ready()), progress)
     run, complete = outcome.run, outcome.ending == "done"
     y = run.out
     if not complete:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from core.jobs import Progress
+from core.simulate.jit import suited
 from core.simulate.kernels.layout import NEXT, TINY, Array, Run, Y
 from core.simulate.kernels.past import is_full, slot_of, value_at
 from core.simulate.kernels.stepper import call_function, commit_step, delayed_rates
@@ -33,7 +34,7 @@ def jacobian(run: Run) -> Array:
     slopes = np.empty((len(y) + 1, len(y)))
     with np.errstate(all="ignore"):
         for point, out in zip([y, *(y + np.diag(shifts))], slopes, strict=True):
-            delayed_rates(run, run.clock[0].t, point, out)
+            suited(delayed_rates, run.rates)(run, run.clock[0].t, point, out)
         return np.nan_to_num((slopes[1:] - slopes[0]).T / shifts, posinf=0, neginf=0)
 
 
@@ -128,11 +129,11 @@ class _Bridge:
         y, out = np.array(y), np.empty(len(y))
         t = min(max(t, clock.earliest), clock.latest)
         if len(run.delays):
-            delayed_rates(run, t, y, out)
+            suited(delayed_rates, run.rates)(run, t, y, out)
             if not self._overlaps:
                 return out
             self._correct_short_lags(t, y)
-        call_function(run.rates, t, y, run.p, out)
+        suited(call_function, run.rates)(run.rates, t, y, run.p, out)
         return out
 
     def _correct_short_lags(self, t: float, y: Array) -> None:
@@ -165,5 +166,5 @@ class _Bridge:
         slot = slot_of(run, clock.count)
         run.spans[slot] = start, end - start
         run.pieces[slot, 0], run.pieces[slot, 1:], run.work[NEXT] = y, powers, samples[3]
-        commit_step(run, end)
+        suited(commit_step, run.rates)(run, end)
         return True

@@ -69,7 +69,7 @@ def grid_sweep(
         places = np.nonzero(due & ~done)
         runs = len(places[0])
         varied = {name: numbers[place] for (name, numbers), place in zip(arrays.items(), places, strict=True)}
-        result[places] = measure(varied, runs, _share_of(link, finished / max(total, 1), runs / max(total, 1)))
+        result[places] = measure(varied, runs, link.part(finished / max(total, 1), (finished + runs) / max(total, 1)))
         done, finished = due, finished + runs
         if stride > 1 and progress:
             nearest = [np.minimum((np.arange(size) + stride // 2) // stride, (size - 1) // stride) for size in shape]
@@ -86,10 +86,6 @@ def _checked(model: Model, varied: Mapping[str, ArrayLike]) -> dict[str, Array]:
     for name in varied.keys() - {*model.states, *model.parameters}:
         raise unknown_name(name, [*model.parameters, *model.states])
     return {name: np.asarray(numbers, dtype=float).ravel() for name, numbers in varied.items()}
-
-
-def _share_of(whole: Progress, start: float, share: float) -> Progress:
-    return Progress(lambda fraction: whole.report(start + share * fraction))
 
 
 def _strides(shape: tuple[int, ...]) -> list[int]:
@@ -115,7 +111,7 @@ def _measurer(
         for name in dict(measures.parts).keys() - simulated.keys():
             from core.analysis.r0_grid import r0_values
 
-            found[name] = r0_values(model, values, varied, _share_of(progress, 0, 0 if reducer else 1))
+            found[name] = r0_values(model, values, varied, progress.part(0, 0 if reducer else 1))
         if reducer:
             found |= zip(simulated, reducer.reduce(varied, runs, progress.report, threads).T, strict=True)
         table = combine(np.zeros(runs), np.zeros(len(model.states)), {**values, **varied, **found})

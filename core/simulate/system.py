@@ -58,10 +58,10 @@ class System:
         )
         self._code: dict[int, Any] = {}
 
-    def functions(self, lanes: int = 1) -> Sequence[Any]:
+    def functions(self, lanes: int = 1, compiled: bool = COMPILED) -> Sequence[Any]:
         """The rates, the history, the jumps and the observed expressions. They last as long as this system."""
         outputs = (self.rates, self.history, self.jumps, self.observed)
-        if not COMPILED:
+        if not compiled:
             return [self._interpreted(nodes) for nodes in outputs]
         if lanes not in self._code:
             from core.simulate.native import NativeCode

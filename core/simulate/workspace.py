@@ -19,7 +19,7 @@ MOST_NUMBERS = 50_000_000
 MOST_STEPS = 100_000_000
 
 _FIRST_RING = 64
-_WORK_BETWEEN_PAUSES = 200_000 if COMPILED else 500
+_WORK_BETWEEN_PAUSES = {True: 200_000, False: 500}  # compiled, or not
 _NO_TIMES, _NO_TABLE, _NO_DIPS = np.empty(0), np.empty((0, 0)), np.empty((0, 3, 4))
 _NO_EXTREMES = np.empty((0, 3, 0))
 _NO_INTEGERS = np.empty((0, 2), dtype=np.int64)
@@ -66,6 +66,7 @@ def new_run(
     targets: Integers = _NO_INTEGERS,
     batches: Array = _NO_TABLE,
     lanes: int = 1,
+    compiled: bool = COMPILED,
 ) -> Run:
     """With `times`, the run gives those points and watches signs. With `targets`, it finds extremes in each batch."""
     size, lags, tableau = len(system.rates) * lanes, len(system.delays), TABLEAUX[solver.method]
@@ -77,12 +78,12 @@ def new_run(
         schedule.longest_delay,
         1e-12 * schedule.stops[-1] if system.switches_on_states else 0.0,
         lanes,
-        max(_WORK_BETWEEN_PAUSES // (len(system.rates) + 7), 20),
+        max(_WORK_BETWEEN_PAUSES[compiled] // (len(system.rates) + 7), 20),
     )
     ring, widest = _FIRST_RING if lags else 1, max(lags, len(system.jumps), len(system.observed))
     return Run(
         np.array([settings + AT_START], dtype=CLOCK),
-        *system.functions(lanes),
+        *system.functions(lanes, compiled),
         tableau.nodes,
         tableau.weights,
         p,

@@ -67,6 +67,7 @@ def error_size(run: Run, h: float) -> float:
     """
     clock, work = run.clock[0], run.work
     rtol, t, youth, most_noise = clock.rtol, clock.t, _youth(run, h), 1e-12 * clock.largest
+    # A probe near a switch or a pole sees far more than round-off, hence the bound on the noise.
     old, new, deviations, born, noise = work[Y], work[NEXT], work[DEVIATION], work[BORN], work[NOISE]
     total = 0.0
     for entry in range(len(old)):
@@ -111,7 +112,6 @@ def _is_small_move(run: Run) -> bool:
 def measure_noise(run: Run) -> None:
     """How much each rate moves when the states and the time are changed in their last digits."""
     clock, work = run.clock[0], run.work
-    clock.largest = 0.0
     for entry in range(work.shape[1]):
         turn = entry * _GOLDEN
         wobble = (1 + turn - math.floor(turn)) * (2e-15 if entry // clock.lanes % 2 else -2e-15)

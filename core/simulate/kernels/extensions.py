@@ -5,13 +5,15 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
 
 
-@intrinsic
-def call(typing: Any, function: Any, t: Any, y: Any, p: Any, out: Any) -> Any:
-    """Call a model's function by its address, on contiguous arrays."""
+def teach_call(call: Any) -> None:
+    @type_callable(call)
+    def typed(context: Any) -> Any:
+        return lambda function, t, y, p, out: types.void(types.int64, types.float64, y, p, out)
 
+    @lower_builtin(call, types.int64, types.float64, types.Array, types.Array, types.Array)
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointers = [
             context.make_array(kind)(context, builder, array).data
@@ -21,20 +23,15 @@ def call(typing: Any, function: Any, t: Any, y: Any, p: Any, out: Any) -> Any:
         builder.call(builder.inttoptr(arguments[0], shape.as_pointer()), [arguments[1], *pointers])
         return context.get_dummy_value()
 
-    return types.void(function, types.float64, y, p, out), emit
 
+def teach_by_reference(by_reference: Any) -> None:
+    @type_callable(by_reference)
+    def typed(context: Any) -> Any:
+        return lambda fields: _Reference(fields)
 
-@intrinsic
-def by_reference(typing: Any, fields: Any) -> Any:
-    """A named tuple as one pointer, valid until the caller returns.
-
-    numba would otherwise spell out every array's seven words at each call, which doubles the time to compile.
-    """
-
+    @lower_builtin(by_reference, types.BaseNamedTuple)
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
-
-    return _Reference(fields)(fields), emit
 
 
 class _Reference(types.Type):

@@ -132,25 +132,25 @@ def track_extremes(run: Run, piece: Array, h: float) -> None:
 
 
 @inline
-def _offer(run: Run, place: int, height: float, time: float) -> None:
+def _offer(found: Array, place: int, height: float, time: float) -> None:
     """Keep the greatest height. One that is undefined spoils it for good."""
-    batch = run.clock[0].batch
-    if height > run.extremes[batch, BEST, place] or height != height:
-        run.extremes[batch, BEST, place], run.extremes[batch, BEST_TIME, place] = height, time
+    if height > found[BEST, place] or height != height:
+        found[BEST, place], found[BEST_TIME, place] = height, time
 
 
 @inner
 def _track_state(run: Run, piece: Array, h: float, target: int) -> None:
     t, lanes, sign = run.clock[0].t, run.clock[0].lanes, float(run.targets[target, 1])
+    first, found, new = run.targets[target, 0] * lanes, run.extremes[run.clock[0].batch], run.work[NEXT]
     for lane in range(lanes):
-        entry, place = run.targets[target, 0] * lanes + lane, target * lanes + lane
-        run.extremes[run.clock[0].batch, LAST, place] = run.work[NEXT, entry]
-        _offer(run, place, sign * piece[0, entry], t)
+        entry, place = first + lane, target * lanes + lane
+        found[LAST, place] = new[entry]
+        _offer(found, place, sign * piece[0, entry], t)
         last_slope = piece[1, entry] + 2 * piece[2, entry] + 3 * piece[3, entry] + 4 * piece[4, entry]
         if sign * piece[1, entry] >= 0 and sign * last_slope < 0:
             theta = _extreme_place(piece, entry, sign)
-            _offer(run, place, sign * value_at(piece, entry, theta), t + h * theta)
-        _offer(run, place, sign * run.work[NEXT, entry], t + h)
+            _offer(found, place, sign * value_at(piece, entry, theta), t + h * theta)
+        _offer(found, place, sign * new[entry], t + h)
 
 
 @inner
@@ -164,15 +164,16 @@ def _observe(run: Run, piece: Array, h: float, theta: float, row: int) -> None:
 def _track_observed(run: Run, piece: Array, h: float, target: int) -> None:
     """Rows 1 to 4 of the scratch hold the expression at the ends of the step, and just inside them."""
     t, lanes, sign = run.clock[0].t, run.clock[0].lanes, float(run.targets[target, 1])
+    found = run.extremes[run.clock[0].batch]
     for lane in range(lanes):
         entry, place = (-1 - run.targets[target, 0]) * lanes + lane, target * lanes + lane
         first, last = sign * run.scratch[1, entry], sign * run.scratch[4, entry]
-        run.extremes[run.clock[0].batch, LAST, place] = run.scratch[4, entry]
-        _offer(run, place, first, t)
+        found[LAST, place] = run.scratch[4, entry]
+        _offer(found, place, first, t)
         rise, fall = sign * run.scratch[2, entry] - first, sign * run.scratch[3, entry] - last
         if min(rise, fall) >= 0 and max(rise, fall) > 1e-14 * abs(first):
             _climb(run, piece, h, entry, place, sign)
-        _offer(run, place, last, t + h)
+        _offer(found, place, last, t + h)
 
 
 @inner
@@ -188,4 +189,4 @@ def _climb(run: Run, piece: Array, h: float, entry: int, place: int, sign: float
             near, best, height = best, theta, sign * run.scratch[5, entry]
         else:
             near, far = theta, near
-    _offer(run, place, height, run.clock[0].t + h * best)
+    _offer(run.extremes[run.clock[0].batch], place, height, run.clock[0].t + h * best)

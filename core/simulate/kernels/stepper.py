@@ -169,6 +169,10 @@ def _has_settled(run: Run, h: float) -> bool:
 def _combine_stages(run: Run, stage: int, h: float) -> None:
     k, w = run.work, run.weights[stage]
     a, b, c, d, e, f = h * w[0], h * w[1], h * w[2], h * w[3], h * w[4], h * w[5]
+    if stage <= 3:
+        for i in range(k.shape[1]):
+            k[NEXT, i] = k[Y, i] + (a * k[0, i] + b * k[1, i] + c * k[2, i])
+        return
     for i in range(k.shape[1]):
         k[NEXT, i] = k[Y, i] + ((a * k[0, i] + b * k[1, i] + c * k[2, i]) + (d * k[3, i] + e * k[4, i] + f * k[5, i]))
 
@@ -193,9 +197,14 @@ def _open_piece(run: Run, h: float) -> int:
 
 @inner
 def _write_piece(run: Run, h: float) -> None:
-    piece = run.pieces[_open_piece(run, h)]
-    for power in range(1, 5):
-        _weigh(run.work, run.weights[DENSE + power - 1], h, piece[power])
+    """The first slope and the new state fix the terms in θ and θ², which spares two sums over the stages."""
+    work, piece = run.work, run.pieces[_open_piece(run, h)]
+    for power in range(3, 5):
+        _weigh(work, run.weights[DENSE + power - 1], h, piece[power])
+    for entry in range(work.shape[1]):
+        piece[1, entry] = h * work[0, entry]
+    for entry in range(work.shape[1]):
+        piece[2, entry] = work[NEXT, entry] - piece[0, entry] - piece[1, entry] - piece[3, entry] - piece[4, entry]
 
 
 @inner
