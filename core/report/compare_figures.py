@@ -30,6 +30,7 @@ _CURVE_POINTS = 601
 _MAP_POINTS = 201
 _STABILITY_POINTS = 129
 _CONTOUR_POINTS = 61
+_MAP_TOLERANCE = 1e-6
 _DASHES: tuple[Dash, ...] = ("solid", "dashed", "dash-dot", "dotted")
 
 _last_map: dict[str, tuple[object, Figure]] = {}
@@ -194,7 +195,8 @@ def _measure(project: Project, model: Model, values: Values, choices: Choices, k
         if kind == "stability":
             return regimes(model, values, varied, progress, project.frozen_at)
         reduced = f"{'max' if kind == 'peak' else 'final'}({choices.state})"
-        return sweep(model, values, project.solver, varied, [reduced], progress)[:, 0]
+        solver = replace(project.solver, rtol=max(project.solver.rtol, _MAP_TOLERANCE))
+        return sweep(model, values, solver, varied, [reduced], progress)[:, 0]
 
     return measure
 

@@ -61,6 +61,7 @@ class Band:
     high: Array
     label: str = ""
     colour: int = INK
+    opacity: float = 0.2
 
 
 @dataclass(frozen=True, eq=False)

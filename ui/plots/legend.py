@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 
 from core.report.figure import FAINT, INK, Band, Bars, Curve, Layer, Level, Points
 from ui.plots.look import Look
-from ui.plots.marks import BAND_OPACITY, draw_marker, draw_points, level_pen
+from ui.plots.marks import draw_marker, draw_points, level_pen
 
 Entries = dict[str, list[Layer]]
 
@@ -55,7 +55,7 @@ def _draw_sample(painter: QPainter, layer: Layer, box: QRectF, look: Look) -> No
         case Points():
             draw_points(painter, layer, [[x, y]], look)
         case Band():
-            painter.fillRect(box, look.colour(layer.colour, BAND_OPACITY * 1.3))
+            painter.fillRect(box, look.colour(layer.colour, layer.opacity * 1.3))
         case Bars():
             painter.setPen(look.pen(INK, look.hairline) if look.monochrome else look.pen(layer.colour, look.hairline))
             painter.setBrush(look.bar_colour(layer))

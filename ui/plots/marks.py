@@ -24,8 +24,6 @@ from ui.plots.geometry import Frame, envelope, polygon, stretches, visible_lines
 from ui.plots.heat import draw_heat_map
 from ui.plots.look import PATTERNS, Look
 
-BAND_OPACITY = 0.2
-
 
 def _corners(count: int, radii: tuple[float, ...], turn: float = 0.0) -> tuple[Array, Array]:
     angles = turn + 2 * np.pi * np.arange(count) / count
@@ -144,7 +142,7 @@ def _band(painter: QPainter, band: Band, frame: Frame, look: Look) -> None:
     x, reach = frame.x.place(band.x), 1000 * look.em
     low, high = (frame.y.place(np.maximum(edge, floor)).clip(-reach, reach) for edge in (band.low, band.high))
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(look.colour(band.colour, BAND_OPACITY))
+    painter.setBrush(look.colour(band.colour, band.opacity))
     for start, end in stretches(np.isfinite(x + low + high)):
         along = x[start:end].clip(-reach, reach)
         painter.drawPolygon(polygon(np.r_[along, along[::-1]], np.r_[low[start:end], high[start:end][::-1]]))

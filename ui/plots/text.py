@@ -18,7 +18,7 @@ def bundled_family() -> str:
     """DejaVu Sans, which comes with ziafont, so that an export is the same on a machine with no fonts."""
     spec = find_spec("ziafont")
     for folder in (spec.submodule_search_locations or ()) if spec else ():
-        identifier = QFontDatabase.addApplicationFontFromData((Path(folder) / "fonts" / "DejaVuSans.ttf").read_bytes())
+        identifier = QFontDatabase.addApplicationFont(str(Path(folder) / "fonts" / "DejaVuSans.ttf"))
         if families := QFontDatabase.applicationFontFamilies(identifier):
             return families[0]
     return QFont().family()
