@@ -178,14 +178,16 @@ class _Printer:
         if place := self._state_place(name):
             return (5, *place, name.name)
         base, subscript = split_name(name.name)
-        if base == "t" or name.name.startswith(_PRINTED):
+        if base == "t" or name.name.startswith(_PRINTED) or name.name.endswith("_star"):
             return (3, 0, 0, name.name)
         kind = 0 if base == "beta" else 1 + 2 * base[0].isupper() + (base not in GREEK)
         return (1, kind, list(GREEK).index(base) if base in GREEK else 0, base + subscript.rjust(4))
 
     def _place_in_product(self, factor: sympy.Expr) -> tuple:
         if factor.is_Symbol:
-            return self._symbol_place(factor)
+            place = self._symbol_place(factor)
+            susceptible = place[0] == 5 and factor.name[0] == "S"  # also before another population's I
+            return (5, -1, *place[2:]) if susceptible else place
         places = sorted(map(self._symbol_place, factor.free_symbols))
         if not places:
             return (0, 0, 0, str(factor))

@@ -20,6 +20,7 @@ from ui.panels.base import Panel
 from ui.plots.view import FigureView
 from ui.session import Session
 from ui.tasks import Task
+from ui.theme import Tone
 from ui.typeset.document_view import DocumentView
 from ui.widgets.choice import Choice
 from ui.widgets.flow_layout import FlowLayout, labelled
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from core.model.model import Model
 
 _STEPS = "steps"
-_MARKS = {"proved": "✓ ", "refuted": "✗ ", "undecided": "? "}
+_MARKS = {"proved": "✓ ", "undecided": "? "}
 
 
 @dataclass(frozen=True)
@@ -131,8 +132,8 @@ class LyapunovPanel(Panel):
         points = {str(number): _label(point) for number, point in enumerate(result.choices, 1)}
         self.which.set_options(points, str(result.choices.index(result.point) + 1))
         self.which.setVisible(len(points) > 1)
-        tone = "good" if result.globally_stable else "info"
-        self.verdict.show_message(_MARKS[result.finding.verdict] + outcome.verdict, tone)
+        tone: Tone = "good" if result.globally_stable else "warning" if result.finding.counterexample else "info"
+        self.verdict.show_message(_MARKS.get(result.finding.verdict, "") + outcome.verdict, tone)
         self.steps.set_blocks(outcome.blocks)
         titles = {
             "lyapunov-counterexample": tr("Counterexample"),

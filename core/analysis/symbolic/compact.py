@@ -1,6 +1,7 @@
 """The shortest form of a formula that can be found: factored, nested, and in named sums and R0."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 import sympy
 
@@ -22,6 +23,7 @@ _MOST_NESTED_TERMS = 120
 _MOST_TERMS = 1500
 _THRESHOLD_BONUS = 8
 _MOST_FORMS = 3
+_LONG_SUM = 4
 
 
 def size(expression: sympy.Expr) -> int:
@@ -41,6 +43,18 @@ def compact(expression: sympy.Expr, sums: Names | None = None, thresholds: Names
     return _Compactor(expression, sums or {}, named).best().xreplace(whole)
 
 
+def tidied(expressions: tuple[sympy.Expr, ...], sums: Names, states: tuple[sympy.Symbol, ...]) -> list[sympy.Expr]:
+    """Each as it is, collected by states, or compact: whichever is shortest."""
+    found = []
+    for expression in expressions:
+        forms = [expression.xreplace({total: name for name, total in sums.items()})]
+        forms.append(sympy.collect(forms[0], states))
+        with suppress(TooLong, ZeroDivisionError):
+            forms.append(compact(expression, sums))
+        found.append(min(forms, key=size))
+    return found
+
+
 class _Compactor:
     def __init__(self, expression: sympy.Expr, sums: Names, thresholds: Names) -> None:
         self._field = field = Field([expression, *sums, *sums.values(), *thresholds, *thresholds.values()])
@@ -51,8 +65,6 @@ class _Compactor:
         self._nests: dict[str, sympy.Expr] = {}
 
     def best(self) -> sympy.Expr:
-        if len(self._ratio.top) + len(self._ratio.bottom) > _MOST_TERMS:
-            raise TooLong
         ratios = [self._ratio]
         for name, value in self._thresholds:
             ratios += [other for ratio in ratios[:_MOST_FORMS] for other in self._with_threshold(ratio, name, value)]
@@ -76,7 +88,8 @@ class _Compactor:
         """A factor R0 − 1 is what the reader is looking for."""
         names = [self._field.expression(name) for name, _ in self._thresholds]
         shown = sum(factor in (name - 1, 1 - name) for factor in _factors(form) for name in names)
-        return burden(form) - _THRESHOLD_BONUS * shown
+        new_divisor = len(self._ratio.bottom) == 1 and any(part.is_Add for part in _factors(sympy.denom(form)))
+        return burden(form) + _THRESHOLD_BONUS * (2 * new_divisor - shown)
 
     def _with_threshold(self, ratio: Ratio, name: Ratio, value: Ratio) -> Iterator[Ratio]:
         excess = value - self._field.one
@@ -84,6 +97,8 @@ class _Compactor:
             return
         if len(ratio.top.gcd(excess.top)) > 1:
             yield ratio / excess * (name - self._field.one)
+        if len(ratio.top) + len(ratio.bottom) > _MOST_TERMS:
+            return
         definition = (name - value).top
         for index in sorted(variables(value.top) & ratio.variables):
             if definition.degrees()[index] == 1:
@@ -96,6 +111,8 @@ class _Compactor:
         number, factors = factored(ratio)
         parts = []
         for factor, power in factors:
+            if len(factor) > _MOST_TERMS:
+                return None
             forms = [self._nested(poly) for poly in self._renamings(factor) if len(poly) <= _MOST_NESTED_TERMS]
             if not forms:
                 return None
@@ -103,16 +120,22 @@ class _Compactor:
         return sympy.Mul(number, *parts)
 
     def _renamings(self, poly: Poly) -> list[Poly]:
-        """The polynomial, and the same in named sums unless that hides its sign."""
-        renamed = poly
+        """The polynomial, and the same in named sums. Only a long sum is worth hiding a sign for, as in N − S."""
+        forms = [poly, self._renamed(poly, keep_sign=bool(common_sign(poly)))]
+        if any(len(total) > _LONG_SUM for _, total in self._sums):
+            forms.append(self._renamed(poly, keep_sign=False))
+        return [form for place, form in enumerate(forms) if form not in forms[:place]]
+
+    def _renamed(self, poly: Poly, keep_sign: bool) -> Poly:
         for _ in self._sums:
-            options = [option for name, total in self._sums for option in _replacements(renamed, name, total)]
-            options = [option for option in options if common_sign(option) or not common_sign(poly)]
-            shortest = min(options, key=_bulk, default=renamed)
-            if _bulk(shortest) >= _bulk(renamed):
+            options = [option for name, total in self._sums for option in _replacements(poly, name, total)]
+            shortest = min(
+                (option for option in options if not keep_sign or common_sign(option)), key=_bulk, default=poly
+            )
+            if _bulk(shortest) >= _bulk(poly):
                 break
-            renamed = shortest
-        return [poly] if renamed is poly else [poly, renamed]
+            poly = shortest
+        return poly
 
     def _nested(self, poly: Poly) -> sympy.Expr:
         key = str(poly)
@@ -161,7 +184,7 @@ def _bulk(poly: Poly) -> tuple[int, object]:
 
 def _replacements(poly: Poly, name: Poly, total: Poly) -> Iterator[Poly]:
     """The polynomial with one term of a named sum written as the name minus the other terms."""
-    if not variables(total) <= variables(poly):
+    if len(variables(total) - variables(poly)) > (len(total) > _LONG_SUM):
         return
     for index in sorted(variables(total)):
         if total.degrees()[index] == 1 and coefficients(total, index)[1].is_constant():

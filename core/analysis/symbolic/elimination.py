@@ -47,10 +47,10 @@ def eliminate(
         left = [_essential(poly, moving, may_vanish, divisors) for poly in left if not poly.is_zero()]
         if any(poly.is_constant() for poly in left):
             raise failure
-        steps = [(poly, index) for poly in left for index in sorted(free) if poly.degrees()[index] == 1]
-        if not steps:
+        options = [(poly, index) for poly in left for index in sorted(free) if poly.degrees()[index] == 1]
+        if not options:
             return Eliminated(solved, left)
-        poly, index = min(steps, key=lambda step: (step[1] in last, *_effort(*step, moving - {kept}, moving)))
+        poly, index = min(options, key=lambda step: (step[1] in last, *_effort(*step, moving - {kept}, moving)))
         value = root_of_linear(poly, index)
         if any(variables(factor) & moving and may_vanish(factor) for factor, _ in value.bottom.factor()[1]):
             failure = DeadEnd

@@ -30,6 +30,7 @@ from core.model.terms import signed_terms
 _LONGEST_CLOSED_FORM = 28
 _MOST_UNKNOWNS_TRIED = 3
 _MOST_STATES_COMPARED = 5
+_MOST_STATES_ELIMINATED = 6
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class Endemic:
     """Otherwise those of its polynomial, highest power first."""
     equation: sympy.Expr | None = None
     """Or else the expression in it that must vanish."""
+    chained: bool = False
+    """Or else each state is in the forces and the states before it, and the forces' own equations remain."""
 
     @property
     def length(self) -> int:
@@ -65,11 +68,7 @@ def endemic_state(
     empty = dict.fromkeys(emptied(model, absent), sympy.S.Zero)
     if any(symbol(name) in empty for name in infection_of(model).infected if name not in absent):
         return Endemic()
-    rates = {
-        state: rate.xreplace(empty)
-        for state, rate in zip(model.state_symbols, model.undelayed_rates, strict=True)
-        if state.name not in counters(model)
-    }
+    rates = _rates(model, empty)
     infected = [symbol(name) for name in infection_of(model).infected if name not in absent]
     forces, linear = _with_forces(rates, infected, set(model.state_symbols), force_letter)
     spreading = sympy.Add(*forces.values()).free_symbols
@@ -78,7 +77,7 @@ def endemic_state(
     large = len(rates) > _MOST_STATES_COMPARED
     found, impossible = [], False
     for equations, named, unknown in sorted(attempts, key=lambda attempt: large and not attempt[1]):
-        if large and any(found):
+        if large and (any(found) or (forces and not named and len(rates) > _MOST_STATES_ELIMINATED)):
             break
         try:
             found.append(_Attempt(model, equations, empty, named, unknown, thresholds, positive).result())
@@ -87,6 +86,40 @@ def endemic_state(
         except (DeadEnd, TooLong, ZeroDivisionError):
             continue
     return min(filter(None, found), key=lambda state: state.length, default=Endemic() if impossible else None)
+
+
+def chained_state(model: Model, absent: frozenset[str], force_letter: str) -> Endemic | None:
+    """For models whose polynomial is too long: the linear equations, solved for given forces of infection."""
+    empty = dict.fromkeys(emptied(model, absent), sympy.S.Zero)
+    rates = {x: rate for x, rate in _rates(model, empty).items() if x not in empty}
+    infected = [symbol(name) for name in infection_of(model).infected if name not in absent]
+    forces, linear = _with_forces(rates, infected, set(model.state_symbols), force_letter)
+    names = {total: name for name, total in named_sums(model).items()}
+    outflows = {
+        x: sympy.expand(-rate.diff(x)).xreplace(dict.fromkeys(forces, sympy.S.Zero)) for x, rate in linear.items()
+    }
+    equations = [rate + (outflows[x] - names.get(outflows[x], outflows[x])) * x for x, rate in linear.items()]
+    if not forces or any(rate.diff(x).has(*linear) for rate in linear.values() for x in linear):
+        return None
+    algebra = Field(equations)
+    left, steps = [algebra.of(equation) for equation in equations], {}
+    for state in reversed(linear):  # each class from its own equation, the last one first
+        index, own = algebra.index.get(state), left.pop().top
+        if index is None or own.degrees()[index] != 1:
+            return None
+        steps[index] = root_of_linear(own, index)
+        left = [ratio.substituted(index, steps[index]) for ratio in left]
+    if any(substituted_all(algebra.of(equation), steps) for equation in equations):
+        return None
+    states = {algebra.atoms[i]: compact(algebra.expression(value)) for i, value in reversed(steps.items())}
+    if 0 in states.values():
+        return None
+    return Endemic(next(iter(forces)), forces, states, chained=True)
+
+
+def _rates(model: Model, empty: dict[sympy.Symbol, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
+    pairs = zip(model.state_symbols, model.undelayed_rates, strict=True)
+    return {state: rate.xreplace(empty) for state, rate in pairs if state.name not in counters(model)}
 
 
 def emptied(model: Model, absent: frozenset[str]) -> list[sympy.Symbol]:

@@ -118,6 +118,8 @@ def characteristic_factors(
             forms = [_shortened(field, part, sums, thresholds, balances, closed)]
             if len(parts) < 2 and power == 1 and not 0 < _longest(forms[0]) <= _LONGEST_COEFFICIENT:
                 forms.append(_in_entries(found.matrix.extract(list(block), list(block))))
+                if forms[-1] and part and not balances:
+                    forms[-1] = (*forms[-1][:-1], _last(field, part[-1], forms[-1][-1], sums, thresholds))
             shown = min((form for form in forms if 0 < _longest(form) <= _LONGEST_EXPANSION), key=_longest, default=())
             factors.append(Factor(len(part) or len(block), classes, shown, tuple(map(field.expression, part)), power))
     return _merged(factors)
@@ -171,6 +173,14 @@ def _balanced(field: Field, ratio: Ratio, balances: tuple[sympy.Expr, ...]) -> R
                 options.append(ratio.substituted(index, value))
         ratio = min(options, key=lambda option: len(option.top) + len(option.bottom))
     return ratio
+
+
+def _last(field: Field, exact: Ratio, named: sympy.Expr, sums: Names, thresholds: Names) -> sympy.Expr:
+    """However long the others are, the last coefficient at the disease-free state is a multiple of 1 − R0."""
+    try:
+        return min(named, compact(field.expression(exact), sums, thresholds), key=size)
+    except TooLong:
+        return named
 
 
 def _in_entries(block: sympy.MatrixBase) -> tuple[sympy.Expr, ...]:

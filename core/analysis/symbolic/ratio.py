@@ -52,10 +52,11 @@ class Ratio:
         return self + -other
 
     def __mul__(self, other: "Ratio") -> "Ratio":
-        return Ratio(_times(self.top, other.top), _times(self.bottom, other.bottom))
+        first, second = Ratio(self.top, other.bottom), Ratio(other.top, self.bottom)  # cancel before multiplying
+        return Ratio(_times(first.top, second.top), _times(first.bottom, second.bottom))
 
     def __truediv__(self, other: "Ratio") -> "Ratio":
-        return Ratio(_times(self.top, other.bottom), _times(self.bottom, other.top))
+        return self * Ratio(other.bottom, other.top)
 
     def __pow__(self, power: int) -> "Ratio":
         top, bottom = (self.top, self.bottom) if power >= 0 else (self.bottom, self.top)

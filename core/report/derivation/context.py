@@ -10,6 +10,7 @@ import sympy
 
 from core.analysis.analyze import analyze
 from core.analysis.symbolic.cache import derived
+from core.analysis.symbolic.compact import tidied
 from core.analysis.symbolic.conditions import Status
 from core.analysis.symbolic.evaluate import Numbers, numbers_of, value_of
 from core.analysis.symbolic.naming import free_letter, named_sums, own_names, starting_totals
@@ -27,7 +28,7 @@ from core.report.latex import latex, printed_symbol
 Result = TypeVar("Result")
 
 SECONDS = 15
-_LINE = 60
+_LINE = 84
 
 
 class Context:
@@ -115,6 +116,20 @@ class Context:
             for name, radius in self.named_radii.items()
             if radius.kind in ("entry", "trace", "root") and wanted & {infected[i] for i in radius.classes}
         }
+
+    def totals(self, stars: Mapping[sympy.Expr, sympy.Expr]) -> dict[sympy.Expr, sympy.Expr]:
+        """The user's names for sums of states, starred if the states are."""
+        states = set(self.model.state_symbols)
+        sums = {name: total for name, total in self.model.helpers if total.is_Add and set(total.args) <= states}
+        named = {symbol(f"{name}_star" if stars else name): total.xreplace(stars) for name, total in sums.items()}
+        return {name: total for name, total in named.items() if total.is_Add}
+
+    def tidied(self, rates: Sequence[sympy.Expr], stars: Mapping[sympy.Expr, sympy.Expr]) -> Sequence[sympy.Expr]:
+        states = tuple(stars.get(state, state) for state in self.model.state_symbols)
+        try:
+            return self.step(tidied, tuple(rates), self.totals(stars), states)
+        except TimedOut:
+            return rates
 
     def spelled_out(self, formula: sympy.Expr) -> sympy.Expr:
         """In the model's own names."""

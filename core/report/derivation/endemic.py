@@ -1,6 +1,7 @@
 """The endemic equilibria: closed forms, or the polynomial that they solve."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy
@@ -9,7 +10,7 @@ from core.analysis.conservation import conserved_totals, counters
 from core.analysis.lyapunov.space import star
 from core.analysis.results import Equilibrium
 from core.analysis.symbolic.conditions import statuses
-from core.analysis.symbolic.endemic import Endemic, endemic_state
+from core.analysis.symbolic.endemic import Endemic, chained_state, endemic_state
 from core.analysis.symbolic.evaluate import Numbers, agree, numbers_of, value_of, vanishes
 from core.analysis.symbolic.matrices import reachable
 from core.child import TimedOut
@@ -65,11 +66,12 @@ def formulas_of(context: Context, case: Case) -> Endemic | None:
     if any(total.in_transit for total in conserved_totals(model)):
         return None
     arguments = (model, frozenset(case.absent), thresholds_of(context, case), context.positive, context.force_letter)
-    try:
-        found = context.step(endemic_state, *arguments)
-    except TimedOut:
-        return None
-    return found if found and all(_satisfies(context, found, point) for point in case.points) else None
+    for step in ((endemic_state, *arguments), (chained_state, model, frozenset(case.absent), context.force_letter)):
+        with suppress(TimedOut):
+            found = context.step(*step)
+            if found and all(_satisfies(context, found, point) for point in case.points):
+                return found
+    return None
 
 
 def _at(context: Context, found: Endemic, point: Equilibrium) -> Numbers:
@@ -121,7 +123,15 @@ def _formula_blocks(context: Context, case: Case, found: Endemic) -> Iterator[Bl
     states = {stars[name]: found.states[name].xreplace(stars) for name in stars if found.states.get(name, 0) != 0}
     if found.forces:
         yield prose("Name the force of infection, which makes the equations linear in the classes:")
-        yield from context.definitions({stars[name]: force.xreplace(stars) for name, force in found.forces.items()})
+        forces = context.tidied([force.xreplace(stars) for force in found.forces.values()], stars)
+        yield from context.definitions(dict(zip(map(stars.get, found.forces), forces, strict=True)))
+    if found.chained:
+        yield prose("Solving the equations one after another gives")
+        yield from context.definitions({stars[name]: formula.xreplace(stars) for name, formula in found.states.items()})
+        yield prose(
+            "Putting these into the force of infection gives the equation that it solves, which is too long to print."
+        )
+        return
     if found.solution is not None:
         yield prose("Solving the equations one after another gives")
         yield from context.definitions({unknown: found.solution})

@@ -61,7 +61,7 @@ def jacobian_blocks(context: Context) -> Iterator[Block]:
             "The rates are defined in pieces. At each equilibrium, the piece that holds at these values is used."
         )
         return
-    totals = _totals(context, {})
+    totals = context.totals({})
     found = context.step(jacobian, model, model.undelayed_rates, {}, context.sums | totals, context.entry_letter)
     yield prose(
         "The Jacobian of the rates by {variables} is", variables=Math(", ".join(map(latex_name, found.variables)))
@@ -118,14 +118,6 @@ def _rates(context: Context, numeric: Equilibrium | None) -> tuple[sympy.Expr, .
     return tuple(active_branch(rate, numbers) for rate in context.model.undelayed_rates)
 
 
-def _totals(context: Context, stars: _Formulas) -> dict[sympy.Expr, sympy.Expr]:
-    """The user's names for sums of states."""
-    states = set(context.model.state_symbols)
-    sums = {symbol(name): value for name, value in context.model.helpers if value.is_Add and set(value.args) <= states}
-    named = {star(name) if stars else name: total.xreplace(stars) for name, total in sums.items()}
-    return {name: total for name, total in named.items() if total.is_Add}
-
-
 def _matrix(context: Context, name: str, found: Jacobian, totals: _Formulas) -> Iterator[Block]:
     yield Formula(f"{name} = {context.show(found.matrix if len(found.variables) > 1 else found.matrix[0])}")
     entries = dict(found.entries)
@@ -136,7 +128,7 @@ def _matrix(context: Context, name: str, found: Jacobian, totals: _Formulas) -> 
 
 
 def _linearised(context: Context, place: _Place) -> Iterator[Block]:
-    totals = _totals(context, place.point) if place.endemic else {}
+    totals = context.totals(place.point) if place.endemic else {}
     sums, rates = context.sums | totals, _rates(context, place.numeric)
     found = context.step(jacobian, context.model, rates, place.point, sums, context.entry_letter)
     numbers = _numbers(context, place, [*totals.items(), *found.entries])
@@ -195,7 +187,7 @@ def _factor_blocks(
         f: [symbol(f"{letter}_{k}") for k in range(1, f.degree + 1)] for f, letter in zip(higher, letters, strict=False)
     }
     parts = [_factor_latex(context, factor, names.get(factor, factor.shown), len(factors) > 1) for factor in factors]
-    determinant = rf"\det({context.show(root)} \mathbb{{I}} - {context.capital('J')}({place.name}))"
+    determinant = rf"\det({context.show(root)} \mathbf{{I}} - {context.capital('J')}({place.name}))"
     yield prose("Its characteristic equation is")
     yield Formula(f"{determinant} = {' '.join(parts)} = 0")
     for factor, own in names.items():

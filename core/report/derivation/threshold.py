@@ -61,7 +61,7 @@ def generation_blocks(context: Context) -> Iterator[Block]:
         yield plain(threshold.note or "")
         return
     f, v = context.capital("F"), context.capital("V")
-    yield prose("Their Jacobians by the infected classes, at {point}, are", point=Math(disease_free_name(context)))
+    yield prose("Their derivatives by the infected part, at {point}, are", point=Math(disease_free_name(context)))
     yield from _matrix(context, f, found and found.f, threshold.f)
     yield from _matrix(context, v, found and found.v, threshold.v)
     if threshold.value is not None:
@@ -80,14 +80,17 @@ def generation_blocks(context: Context) -> Iterator[Block]:
 def _split_blocks(context: Context) -> Iterator[Block]:
     infection = infection_of(context.model)
     yield prose(
-        "The infected classes are {classes}. Their rates are split as $\\mathcal{F} - \\mathcal{V}$, where "
+        "The rates of the infected part, {classes}, are split as $\\mathcal{F} - \\mathcal{V}$, where "
         "$\\mathcal{F}$ holds the new infections and $\\mathcal{V}$ all other gains and losses:",
         classes=Math(", ".join(map(latex_name, infection.infected))),
     )
     yield from in_lines(
         [
             rf"\mathcal{{{letter}}} = " + context.show(sympy.Matrix(parts) if len(parts) > 1 else parts[0])
-            for letter, parts in (("F", infection.new), ("V", infection.transitions))
+            for letter, parts in (
+                ("F", context.tidied(infection.new, {})),
+                ("V", context.tidied(infection.transitions, {})),
+            )
         ]
     )
 

@@ -4,6 +4,7 @@ import pytest
 
 from core.analysis.analyze import analyze
 from core.analysis.symbolic import cache
+from core.analysis.symbolic.ratio import TooLong
 from core.child import TimedOut
 from core.i18n import using_language
 from core.jobs import Progress
@@ -142,3 +143,15 @@ def test_an_endemic_state_called_stable_for_all_values_is_so_at_random_ones(name
 
 def test_an_endemic_state_that_can_oscillate_is_not_called_stable_for_all_values():
     assert "whenever it exists" not in derived(*built_in("hopf"))[2]
+
+
+def test_a_chain_of_formulas_stands_in_where_the_polynomial_cannot_be_had(monkeypatch):
+    monkeypatch.setattr("core.report.derivation.endemic.endemic_state", too_long)
+    _, formulas, words = derived(*textbook("staged"))
+    assert r"\phi^{*} = \beta (I^{*} + \eta J^{*})" in formulas
+    assert r"S^{*} = \frac{\Lambda}{\mu + \phi^{*}}" in formulas
+    assert "Putting these into the force of infection" in words
+
+
+def too_long(*_):
+    raise TooLong
