@@ -33,10 +33,12 @@ _BREAKS: tuple[_Rule, ...] = (
     lambda before, after, depth: before in _SPACES and after not in _SPACES,
     lambda before, after, depth: after in _RELATIONS and depth <= 0,
     lambda before, after, depth: after in _SIGNS and before not in _OPERATORS | {","} and depth <= 0,
+    lambda before, after, depth: depth <= 0 and _step(before) < 0 and after.startswith(("(", r"\left", r"\Bigl")),
     lambda before, after, depth: before in ",;:" or (after in _RELATIONS and before not in _OPERATORS),
-    lambda before, after, depth: after in _SIGNS and before not in _OPERATORS and _DEPTH.get(before, 0) <= 0,
-    lambda before, after, depth: before not in _OPERATORS and _DEPTH.get(before, 0) <= 0 <= _DEPTH.get(after, 0),
+    lambda before, after, depth: after in _SIGNS and before not in _OPERATORS and _step(before) <= 0,
+    lambda before, after, depth: before not in _OPERATORS and _step(before) <= 0 <= _step(after),
 )
+_BETWEEN_FACTORS = 3
 
 
 @dataclass(frozen=True)
@@ -132,13 +134,13 @@ class _Fitter:
 
     def _chunks(self, parts: list[str], level: int) -> list[list[str]]:
         """Runs of atoms that fit a line, cut at the best kind of place that makes them fit."""
-        room = self._width - INDENT - (1.3 if level >= len(_BREAKS) - 1 else 0)
+        room = self._width - INDENT - (1.3 if level > _BETWEEN_FACTORS else 0)
         if level == len(_BREAKS) or len(parts) == 1 or self._measure(_continuing(parts)) <= room:
             return [parts]
         runs = [[parts[0]]]
         depth = 0
         for before, after in pairwise(parts):
-            depth += _DEPTH.get(before.strip(), 0)
+            depth += _step(before.strip())
             if _BREAKS[level](before.strip(), after.strip(), depth):
                 runs.append([])
             runs[-1].append(after)
@@ -214,6 +216,11 @@ class _Fitter:
             self._names[content] = f"{self._letter}_{{{len(self._names) + 1}}}"
             self._definitions.append(f"{self._names[content]} = {content}")
         return self._names[content]
+
+
+def _step(atom: str) -> int:
+    """1 if the atom opens a plain bracket, and -1 if it closes one, which may carry a power."""
+    return _DEPTH.get(re.split("[_^]", atom)[0].strip(), 0)
 
 
 def _opened(atom: str) -> list[str] | None:

@@ -170,4 +170,5 @@ def _add_table(word: Any, fitted: FittedTable) -> None:
             paragraph.paragraph_format.keep_with_next = place < len(rows) - 1 and (place == 0 or len(rows) <= 9)
             # A formula with nothing beside it would be set as a display, centred and at full height.
             _fill(paragraph, (*spans, "\N{ZERO WIDTH SPACE}") if spans and isinstance(spans[-1], Math) else spans)
-    word.add_paragraph().paragraph_format.space_after = Pt(0)
+    gap = word.add_paragraph().paragraph_format  # without a paragraph between them, Word joins two tables
+    gap.space_after, gap.line_spacing = Pt(0), Pt(7)

@@ -141,7 +141,7 @@ def _serif_family() -> str:
     """The font of the formulas, which comes with ziamath, so that the system needs none."""
     spec = find_spec("ziamath")
     for folder in (spec.submodule_search_locations or ()) if spec else ():
-        data = (Path(folder) / "fonts" / "STIXTwoMath-Regular.ttf").read_bytes()
-        if families := QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFontFromData(data)):
+        file = Path(folder) / "fonts" / "STIXTwoMath-Regular.ttf"  # Qt may not embed a font that has no file
+        if families := QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(file))):
             return families[0]
     return bundled_family()

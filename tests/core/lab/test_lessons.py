@@ -86,7 +86,7 @@ CLAIMS = {
     "4-delay": [
         lambda s: ([s.level], s.at(tau=0).infected.argmax() < s.infected.argmax() < s.at(tau=4).infected.argmax()),
         lambda s: ([], s.endemic.stability == "stable" and s.endemic.delay.critical is None),
-        lambda s: ([s.level, s.infected[-1]], s.endemic.stability == "stable"),
+        lambda s: ([s.level], s.endemic.stability == "stable" and abs(s.infected[-1] - s.level) < 1),
         lambda s: ([s.endemic.delay.critical.value], (s.endemic.stability, s.endemic.routh.right) == ("unstable", 0)),
     ],
     "5-below-the-threshold": [

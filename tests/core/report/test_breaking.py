@@ -41,6 +41,12 @@ def test_a_sum_breaks_before_its_signs_and_loses_nothing():
     assert " ".join(line.latex.removeprefix("{} ") for line in lines) == LONG_SUM
 
 
+@pytest.mark.parametrize("joint", [" - 7 ", " "])
+def test_a_line_ends_between_brackets_before_it_ends_inside_one(joint):
+    latex = "x = (a - b)^{2} + " + joint.join(["(a + b - c + d + f - g)^{2}"] * 3)
+    assert all(line.latex.count("(") == line.latex.count(")") for line in fit_formula(latex, 18))
+
+
 @pytest.mark.parametrize("width", [14, 36])
 @pytest.mark.parametrize("latex", [LONG_FRACTION, LONG_BRACKET, WIDE_MATRIX, HUGE_MATRIX], ids=range(4))
 def test_what_cannot_be_broken_is_named(latex, width):
