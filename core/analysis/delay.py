@@ -222,7 +222,7 @@ def _by_scan(
     name = name if name in names else names[0]
     point = np.array(list(equilibrium.point.values()))[system.active]
     scan = scan_delay(system.model, system.values, name, point, study.linear, frozen_at, progress)
-    if scan is None:
+    if scan is None or scan.contradicts(study.verdict.stability, float(system.values[name])):
         return replace(study, outlook=tr("It could not be followed to other delays."))
     if scan.switches:
         text = _first_switch(scan.switches[0], display_name(name))

@@ -1,5 +1,6 @@
 """Changes of stability along one delay, found numerically: for several delays, or an equilibrium that moves."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +12,7 @@ import sympy
 from core.analysis.bifurcation.curve import Face, Pace, Path, Span, trace
 from core.analysis.bifurcation.equations import Equations, delays_of
 from core.analysis.equilibria import find_equilibria
-from core.analysis.results import CriticalDelay
+from core.analysis.results import CriticalDelay, Stability
 from core.analysis.spectrum.roots import LinearSystem, undelayed_jacobian
 from core.analysis.spectrum.scan import Scan
 from core.jobs import Progress
@@ -30,6 +31,13 @@ class DelayScan:
     """The equilibrium was followed from `low` to `high`."""
     ends: bool
     """Beyond `high` it no longer exists."""
+    first: Stability
+    """Before the first switch."""
+
+    def contradicts(self, verdict: Stability, delay: float) -> bool:
+        if "inconclusive" in (verdict, self.first) or any(math.isclose(each.value, delay) for each in self.switches):
+            return False
+        return (verdict == self.first) != (sum(each.value < delay for each in self.switches) % 2 == 0)
 
 
 @lru_cache(maxsize=16)
@@ -89,13 +97,16 @@ def _span(linear: LinearSystem, now: float) -> Span:
 
 def _scanned(path: Path, progress: Progress) -> DelayScan | None:
     scan = Scan(path.spectrum, range(len(path.points)), progress, leading=True)
-    if scan.exhausted or not scan.samples:
+    verdicts = (scan.samples[place].stability for place in sorted(scan.samples))
+    stretches = [verdict for verdict, _ in itertools.groupby(each for each in verdicts if each != "inconclusive")]
+    # A change with no crossing means a jump in the rates, or a root that was missed.
+    if scan.exhausted or not scan.samples or len(stretches[1:]) != len(scan.crossings):
         return None
     switches = []
     for crossing in scan.crossings:
         if (point := path.at(crossing.place)) is not None:
             switches.append(CriticalDelay(path.face.unpacked(point)[1], crossing.frequency, crossing.rightward))
     low, high = (path.face.unpacked(path.points[end])[1] for end in (0, -1))
-    return DelayScan(
-        tuple(switches), low if low > 1e-6 * path.face.span.knee else 0, high, path.ends[1] in ("vanishes", "turns")
-    )
+    low = low if low > 1e-6 * path.face.span.knee else 0
+    ends = path.ends[1] in ("vanishes", "turns")
+    return DelayScan(tuple(switches), low, high, ends, stretches[0] if stretches else "inconclusive")

@@ -118,8 +118,11 @@ def _branch(path: Path, scan: Scan) -> Branch:
         if reason == "vanishes":  # the last sliver, too small to be followed
             falling = path.points[end, :-1] < path.points[inner, :-1] - 1e-3
             states[end, np.array(path.face.support, int)[falling]] = 0
+    span = path.face.span
+    for bound in (span.low, span.high):
+        values[np.isclose(values, bound, rtol=1e-13, atol=1e-8 * span.knee)] = bound
     steps = (right if left == "inconclusive" else left for (left, _), (right, _) in itertools.pairwise(nodes))
-    return Branch(_kind(path), np.clip(values, path.face.span.low, path.face.span.high), states, tuple(steps))
+    return Branch(_kind(path), values, states, tuple(steps))
 
 
 def _verdicts(path: Path, scan: Scan) -> dict[float, Stability]:

@@ -158,6 +158,11 @@ def test_an_equilibrium_that_moves_with_the_delay_loses_and_regains_stability():
     assert [switch.value for switch in studied(model, values).switches] == pytest.approx(expected, rel=1e-8)
 
 
+def test_a_jump_in_a_coefficient_is_not_reported_as_no_change():
+    study = studied(*typed("x' = if(tau < 2, -1, 1)*x + x(t - tau)/2", {"tau": 1}, {"x": 1}))
+    assert (study.verdict.stability, study.scan) == ("stable", None)
+
+
 def test_the_zero_root_of_a_conserved_total_is_left_out():
     closed = "S' = -2*S*I(t - tau) + R/10\nI' = 2*S*I(t - tau) - I\nR' = I - R/10"
     reduced = "I' = 2*(1 - I - R)*I(t - tau) - I\nR' = I - R/10"
