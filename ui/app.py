@@ -69,6 +69,7 @@ def make_window(path: Path | None = None) -> Window:
     apply_theme(chosen_theme(preferences))
     apply_text_size(preferences.get("projector", False))
     window = Window(preferences)
+    window.session.compiles_apart = True
     faults.watchers.append(window.hear_of_fault)
     window.show_as_left()
     window.open_first(path)

@@ -60,6 +60,8 @@ class Session(QObject):
         self.problem: InputError | None = None
         """Why there is no model. None while the equations are still being read."""
         self.practice = False
+        self.compiles_apart = False
+        """On a first start, have another process compile the solver, and simulate through SciPy meanwhile."""
         self.trajectory: Trajectory | None = None
         self.trajectory_values: Values | None = None
         self.trajectory_problem = ""
@@ -269,7 +271,8 @@ class Session(QObject):
         if self.model and self.values is not None:
             if not dragging:
                 self._simulating.cancel()
-            self._simulating.start(partial(_simulate, self.model, self.values, self.project.solver))
+            work = partial(_simulate, self.model, self.values, self.project.solver, self.compiles_apart)
+            self._simulating.start(work)
 
     def _analyse(self, dragging: bool = False) -> None:
         if self.model and self.values is not None:
@@ -313,9 +316,14 @@ def _values(project: Project, model: Model) -> Values:
     return model_values(project, model)
 
 
-def _simulate(model: Model, values: Values, solver: Solver, progress: Progress) -> tuple[Values, Trajectory]:
+def _simulate(
+    model: Model, values: Values, solver: Solver, compiles_apart: bool, progress: Progress
+) -> tuple[Values, Trajectory]:
+    from core.simulate import warm_up
     from core.simulate.run import simulate
 
+    if compiles_apart:
+        warm_up.start()
     return values, simulate(model, values, solver, progress=progress)
 
 

@@ -36,6 +36,7 @@ def rows() -> Iterator[Row]:
 
 def _start_rows() -> Iterator[Row]:
     """The first round, which fills the caches, is left out."""
+    import_module("core.simulate.warm_up").use_every_kernel()
     names = ("start", "bare_window", "dependencies")
     rounds = [{name: _probe(name) for name in names} for _ in range(_STARTS + 1)][1:]
 

@@ -1,7 +1,10 @@
 """Rows of tools that wrap instead of being clipped."""
 
 from PySide6.QtCore import QRect, QSize, Qt
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QLayout, QLayoutItem, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QLayout, QWidget
+from shiboken6 import isValid
+
+_UNLIMITED = 2**19 - 1
 
 
 def labelled(text: str, *controls: QWidget) -> QWidget:
@@ -19,28 +22,22 @@ def labelled(text: str, *controls: QWidget) -> QWidget:
     return group
 
 
-class FlowLayout(QLayout):
+class FlowLayout(QHBoxLayout):
+    """Qt keeps the items and this only places them: Python's wrapper of a layout item can outlive it, and crash."""
+
     def __init__(self, parent: QWidget | None = None, gap: int = 8) -> None:
-        super().__init__(parent)
-        self._items: list[QLayoutItem] = []
+        self._widgets: list[QWidget] = []
         self._gap = gap
+        super().__init__(parent)
         self.setContentsMargins(0, 0, 0, 0)
 
     def add(self, *widgets: QWidget) -> None:
+        self._widgets = [*(old for old in self._widgets if isValid(old) and old not in widgets), *widgets]
         for widget in widgets:
-            self.addWidget(widget)
+            super().addWidget(widget)
 
-    def addItem(self, item: QLayoutItem) -> None:
-        self._items.append(item)
-
-    def count(self) -> int:
-        return len(self._items)
-
-    def itemAt(self, index: int) -> QLayoutItem | None:
-        return self._items[index] if 0 <= index < len(self._items) else None
-
-    def takeAt(self, index: int) -> QLayoutItem | None:
-        return self._items.pop(index) if 0 <= index < len(self._items) else None
+    def addWidget(self, widget: QWidget) -> None:  # type: ignore[override]
+        self.add(widget)
 
     def expandingDirections(self) -> Qt.Orientation:
         return Qt.Orientation(0)
@@ -53,45 +50,57 @@ class FlowLayout(QLayout):
         heights = [_height(row) for row in self._rows(width - margins.left() - margins.right())]
         return sum(heights) + self._gap // 2 * max(0, len(heights) - 1) + margins.top() + margins.bottom()
 
+    def minimumHeightForWidth(self, width: int) -> int:
+        return self.heightForWidth(width)
+
     def sizeHint(self) -> QSize:
-        sizes = [item.sizeHint() for item in self._items if not item.isEmpty()]
+        sizes = [_wanted(widget) for widget in self._shown()]
         width = sum(size.width() + self._gap for size in sizes)
         return QSize(width, max((size.height() for size in sizes), default=0)).grownBy(self.contentsMargins())
 
     def minimumSize(self) -> QSize:
         size = QSize(0, 0)
-        for item in self._items:
-            size = size.expandedTo(item.minimumSize())
+        for widget in self._shown():
+            size = size.expandedTo(widget.minimumSizeHint().boundedTo(_wanted(widget)))
         return size.grownBy(self.contentsMargins())
 
+    def maximumSize(self) -> QSize:
+        return QSize(_UNLIMITED, _UNLIMITED)
+
     def setGeometry(self, rect: QRect) -> None:
-        super().setGeometry(rect)
+        QLayout.setGeometry(self, rect)
         area = rect.marginsRemoved(self.contentsMargins())
         top = area.top()
         for row in self._rows(area.width()):
             left, height = area.left(), _height(row)
-            for item, size in row:
-                item.setGeometry(QRect(left, top + (height - size.height()) // 2, size.width(), size.height()))
+            for widget, size in row:
+                widget.setGeometry(left, top + (height - size.height()) // 2, size.width(), size.height())
                 left += size.width() + self._gap
             top += height + self._gap // 2
 
-    def _rows(self, width: int) -> list[list[tuple[QLayoutItem, QSize]]]:
-        rows: list[list[tuple[QLayoutItem, QSize]]] = []
+    def _shown(self) -> list[QWidget]:
+        return [widget for widget in self._widgets if isValid(widget) and not widget.isHidden()]
+
+    def _rows(self, width: int) -> list[list[tuple[QWidget, QSize]]]:
+        rows: list[list[tuple[QWidget, QSize]]] = []
         used = 0
-        for item in self._items:
-            if item.isEmpty():
-                continue
-            size = item.sizeHint()
+        for widget in self._shown():
+            size = _wanted(widget)
             size.setWidth(min(size.width(), width))
-            if item.hasHeightForWidth():
-                size.setHeight(item.heightForWidth(size.width()))
+            if widget.hasHeightForWidth():
+                size.setHeight(widget.heightForWidth(size.width()))
             if not rows or used + size.width() > width:
                 rows.append([])
                 used = 0
-            rows[-1].append((item, size))
+            rows[-1].append((widget, size))
             used += size.width() + self._gap
         return rows
 
 
-def _height(row: list[tuple[QLayoutItem, QSize]]) -> int:
+def _wanted(widget: QWidget) -> QSize:
+    size = widget.sizeHint().expandedTo(widget.minimumSizeHint())
+    return size.boundedTo(widget.maximumSize()).expandedTo(widget.minimumSize())
+
+
+def _height(row: list[tuple[QWidget, QSize]]) -> int:
     return max(size.height() for _, size in row)
