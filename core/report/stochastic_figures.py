@@ -54,8 +54,8 @@ def runs_figure(ensemble: Ensemble, state: str) -> Figure:
     drawn = ensemble.y[:_RUNS_DRAWN, :, column]
     breaks = np.pad(drawn, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
     layers = (
-        Band(run.t, lowest, highest, tr("95% of runs"), column),
-        Band(run.t, low, high, tr("Middle 50%"), column),
+        Band(run.t, lowest, highest, tr("95% of runs"), column, opacity=0.13),
+        Band(run.t, low, high, tr("Middle 50%"), column, opacity=0.3),
         Curve(
             np.tile(np.append(run.t, np.nan), len(drawn)), breaks, tr("Single runs"), column, weight=0.4, opacity=0.4
         ),

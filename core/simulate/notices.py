@@ -40,7 +40,7 @@ def notices_of(system: System, outcome: Outcome) -> tuple[Notice, ...]:
 
 def _negatives(run: Run, states: tuple[str, ...]) -> list[Notice]:
     clock, peaks = run.clock[0], run.work[PEAK]
-    slight = round_off(clock.rtol, clock.step) * peaks + 1e-15 * np.abs(run.p[: len(states)]).max() + SUNK
+    slight = round_off(clock.rtol, clock.step) * peaks + 1e-13 * np.abs(run.p[: len(states)]).max() + SUNK
     notices = []
     for column in np.flatnonzero(run.dips[:, DEEPEST, LOWEST] < -slight):
         first, deepest = run.dips[column, FIRST], run.dips[column, DEEPEST]

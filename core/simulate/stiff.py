@@ -64,7 +64,10 @@ class _Bridge:
         self._end = run.stops[-1]
         self._overlaps = self._clock.shortest_delay * _MOST_DELAYS_IN_RUN < self._end
         self._steps = 0
-        self._pace_from = self._clock.t
+        # Copies of what the clock says, since reading a record from Python costs more than the rates do.
+        self._now = self._pace_from = float(self._clock.t)
+        self._count, self._rtol = int(self._clock.count), float(self._clock.rtol)
+        self._window = (0.0, 0.0)
 
     def finish(self, method: Any) -> bool:
         self._steps, self._pace_from = 0, self._clock.t
@@ -78,23 +81,24 @@ class _Bridge:
 
     def _stretch(self, method: Any) -> bool:
         """Step to the next stop, or until the tolerances must be set anew. Gives whether all went well."""
-        clock, stop = self._clock, self._clock.stop
+        clock, stop = self._clock, self.run.stops[self._clock.stop]
+        self._window = (float(clock.earliest), float(clock.latest))
         atol = self._absolute_tolerances()
         solver = method(
             self._rates,
             clock.t,
             self.run.work[Y].copy(),
-            self.run.stops[stop],
+            stop,
             rtol=max(0.1 * clock.rtol, 1e-13),
             atol=atol,
-            first_step=min(max(min(clock.h, 1e-7 * clock.t), 1e-11 * clock.t), self.run.stops[stop] - clock.t),
+            first_step=min(max(min(clock.h, 1e-7 * clock.t), 1e-11 * clock.t), stop - clock.t),
             max_step=math.inf if self._overlaps else clock.shortest_delay,
         )
-        while clock.stop == stop:
+        while self._now < stop:
             solver.step()
             if solver.status == "failed" or not np.isfinite(solver.y).all():
                 return False
-            stalled = solver.status == "running" and solver.t - clock.t <= 1e-14 * clock.t
+            stalled = solver.status == "running" and solver.t - self._now <= 1e-14 * self._now
             if stalled or not self._store(solver.dense_output(), solver.t, atol):
                 return False
             self._steps += 1
@@ -115,7 +119,8 @@ class _Bridge:
         noise = 1e-15 * (slopes @ sizes) / np.maximum(1 / last_step, slopes.diagonal())
         at_zero = sizes < 1e3 * TINY
         room = 1e-12 * self._clock.rtol * sizes[~at_zero].min(initial=1.0)
-        return np.maximum(np.where(at_zero, max(room, 1e-100), noise), TINY)
+        felt = noise > 0.01 * self._clock.rtol * sizes  # a needless tolerance would force a restart as its state falls
+        return np.maximum(np.where(at_zero, max(room, 1e-100), noise * felt), TINY)
 
     def _crawls(self, solver: Any) -> bool:
         """LSODA sometimes fails to see stiffness, and then never asks for a Jacobian."""
@@ -125,9 +130,8 @@ class _Bridge:
         return bool(blind or self._end - self._clock.t > _MOST_STEPS_LEFT * pace)
 
     def _rates(self, t: float, y: Array) -> Array:
-        run, clock = self.run, self._clock
-        y, out = np.array(y), np.empty(len(y))
-        t = min(max(t, clock.earliest), clock.latest)
+        run, y, out = self.run, np.array(y), np.empty(len(y))
+        t = min(max(t, self._window[0]), self._window[1])
         if len(run.delays):
             suited(delayed_rates, run.rates)(run, t, y, out)
             if not self._overlaps:
@@ -138,21 +142,21 @@ class _Bridge:
 
     def _correct_short_lags(self, t: float, y: Array) -> None:
         """A lag inside the step was read from beyond the last piece. Bend that guess so that it meets y at t."""
-        run, now = self.run, self._clock.t
-        slot = slot_of(run, self._clock.count - 1)
+        run, now = self.run, self._now
+        slot = slot_of(run, self._count - 1)
         theta = (t - run.spans[slot, 0]) / run.spans[slot, 1]
         for place, (delay, state) in enumerate(zip(run.delays, run.lags[0], strict=True), -len(run.delays)):
             if 0 < delay < t - now:
                 share = 1 - delay / (t - now)
-                if theta < 12 and self._clock.earliest < run.spans[slot, 0] + run.spans[slot, 1]:
+                if theta < 12 and self._window[0] < run.spans[slot, 0] + run.spans[slot, 1]:
                     run.p[place] += share * (y[state] - value_at(run.pieces[slot], state, theta))
                 else:
                     run.p[place] = run.work[Y, state] + share * (y[state] - run.work[Y, state])
 
     def _store(self, dense: Any, end: float, atol: Array, halvings: int = 4) -> bool:
         """Commit the solution up to `end`, in halves if one quartic cannot follow it. False if memory runs out."""
-        clock, start = self._clock, self._clock.t
-        if is_full(self.run):
+        start = self._now
+        if len(self.run.delays) and is_full(self.run):
             if (larger := with_more_room(self.run)) is None:
                 return False
             self.run = larger
@@ -160,11 +164,12 @@ class _Bridge:
         samples = dense(start + (end - start) * _SHARES[1:]).T
         rises = samples - y
         powers = _FIT @ rises[:4]
-        misses = np.abs(_TEST @ powers - rises[4]) > atol + clock.rtol * (np.abs(y) + np.abs(samples[3]))
+        misses = np.abs(_TEST @ powers - rises[4]) > atol + self._rtol * (np.abs(y) + np.abs(samples[3]))
         if halvings and misses.any() and start < (middle := (start + end) / 2) < end:
             return self._store(dense, middle, atol, halvings - 1) and self._store(dense, end, atol, halvings - 1)
-        slot = slot_of(run, clock.count)
+        slot = slot_of(run, self._count)
         run.spans[slot] = start, end - start
         run.pieces[slot, 0], run.pieces[slot, 1:], run.work[NEXT] = y, powers, samples[3]
         suited(commit_step, run.rates)(run, end)
+        self._now, self._count = float(end), self._count + 1
         return True

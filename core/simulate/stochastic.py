@@ -110,7 +110,7 @@ def run_ensemble(
     y, clocks = np.empty((plan.runs, POINTS, len(model.states))), np.zeros(plan.runs, dtype=events.WALK_CLOCK)
 
     def work(first: int, job_link: Progress) -> None:
-        random = np.random.default_rng([plan.seed, first])
+        random = np.random.PCG64([plan.seed, first])
         for number in range(first, min(first + _RUNS_PER_STREAM, plan.runs)):
             walker.walk(clocks[number : number + 1], y[number], random, job_link)
 
@@ -224,7 +224,7 @@ class _Walker:
             None, observe, jump, np.array(p), classes, table, ends.reshape(-1, 2), stops, jumps, times, times, times
         )
 
-    def walk(self, clock: np.ndarray, out: Array, random: np.random.Generator, link: Progress) -> None:
+    def walk(self, clock: np.ndarray, out: Array, random: np.random.PCG64, link: Progress) -> None:
         start, record = self._start, clock[0]
         record.scale, record.outbreak, record.leaps, record.budget = self._settings
         walk = start._replace(
@@ -237,7 +237,7 @@ class _Walker:
         for _ in range(_MOST_STEPS_PER_RUN // _BUDGET):
             link.check()
             with np.errstate(all="ignore"):
-                status = events.walk_on(walk, random)
+                status = events.walk_on(walk, random.ctypes.next_double, random.ctypes.state_address)
             if status != events.RESTING:
                 break
         if status != events.ENDED:

@@ -63,8 +63,14 @@ class Walk(NamedTuple):
 
 
 @kernel
-def walk_on(walk: Walk, random: Any) -> int:
-    return _walk_on(by_reference(walk), random)
+def walk_on(walk: Walk, next_double: Any, generator: int) -> int:
+    """Takes a NumPy bit generator by its C interface, since a Generator would need numba's reference counts."""
+    return _walk_on(by_reference(walk), (next_double, generator))
+
+
+@inline
+def _uniform(random: Any) -> float:
+    return random[0](random[1])
 
 
 @inline
@@ -155,7 +161,7 @@ def _waiting_time(weights: Array, random: Any) -> tuple[float, float]:
     total = 0.0
     for weight in weights:
         total += abs(weight)
-    return (random.standard_exponential() / total if total else math.inf), total
+    return (-math.log(1 - _uniform(random)) / total if total else math.inf), total
 
 
 @inner
@@ -164,7 +170,7 @@ def _wait_for_event(walk: Walk, random: Any) -> None:
     wait, total = _waiting_time(rates, random)
     clock.t = min(clock.t + wait, walk.stops[clock.stop])
     if clock.t < walk.stops[clock.stop]:
-        clock.infections += _move(walk, COUNT, _pick(rates, total * random.random()), 1.0)
+        clock.infections += _move(walk, COUNT, _pick(rates, total * _uniform(random)), 1.0)
 
 
 @inline
@@ -204,7 +210,7 @@ def _leap(walk: Walk, random: Any, length: float) -> None:
     stop, length = walk.stops[clock.stop], min(length, wait)
     for state in range(classes.shape[1]):
         classes[TRIAL, state] = classes[COUNT, state]
-    infections = _move(walk, TRIAL, _pick(flows[RARE], rare_total * random.random()), 1.0) if wait == length else 0.0
+    infections = _move(walk, TRIAL, _pick(flows[RARE], rare_total * _uniform(random)), 1.0) if wait == length else 0.0
     for state in range(classes.shape[1]):
         classes[HALF_WAY, state] = classes[COUNT, state] + classes[DRIFT, state] * length / 2
     for flow in range(flows.shape[1]):
@@ -228,14 +234,14 @@ def _leap(walk: Walk, random: Any, length: float) -> None:
 def poisson(random: Any, mean: float) -> float:
     """By products of uniform numbers, or by Hörmann's transformed rejection. numba's own allocates on each call."""
     if mean < 10:
-        count, product, bar = 0.0, random.random(), math.exp(-mean)
+        count, product, bar = 0.0, _uniform(random), math.exp(-mean)
         while product > bar:
-            count, product = count + 1, product * random.random()
+            count, product = count + 1, product * _uniform(random)
         return count
     b = 0.931 + 2.53 * math.sqrt(mean)
     a = -0.059 + 0.02483 * b
     while True:
-        u, v = random.random() - 0.5, 1 - random.random()
+        u, v = _uniform(random) - 0.5, 1 - _uniform(random)
         edge = 0.5 - abs(u)
         count = np.floor((2 * a / edge + b) * u + mean + 0.43)
         if edge >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):

@@ -117,6 +117,7 @@ def test_a_rate_that_is_all_round_off_does_not_stall(equations, initial, final):
     run = simulate(*typed(equations, {}, initial), Solver(2000, 3))
     assert run.y[-1] == pytest.approx(final, abs=1e-7)
     assert (run.complete, run.method) == (True, "dopri5")
+    assert all(notice.time < 1 and "-3.1" in notice.message for notice in run.notices)  # a - b truly is negative
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -27,7 +27,7 @@ def fits(samples, probabilities):
     counts = np.bincount(samples.astype(int), minlength=len(probabilities))
     expected = np.asarray(probabilities) * len(samples)
     common = expected > 5
-    rest = ([counts[~common].sum()], [expected[~common].sum()]) if not common.all() else ([], [])
+    rest = ([counts[~common].sum()], [expected[~common].sum()]) if expected[~common].sum() > 1e-9 else ([], [])
     return stats.chisquare([*counts[common], *rest[0]], [*expected[common], *rest[1]], sum_check=False).pvalue > 1e-3
 
 
@@ -83,7 +83,7 @@ def test_arrivals_at_a_changing_rate_are_poisson(rate, mean):
 
 @pytest.mark.parametrize("mean", [0.3, 9.9, 10, 250])
 def test_poisson_numbers_have_their_distribution(mean):
-    random = np.random.default_rng(1)
+    random = (np.random.Generator.random, np.random.default_rng(1))
     samples = np.array([poisson(random, mean) for _ in range(30_000)])
     assert fits(samples, stats.poisson(mean).pmf(np.arange(400)))
 

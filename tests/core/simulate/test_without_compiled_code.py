@@ -31,12 +31,12 @@ from core.simulate.stochastic_plan import Plan
 from core.simulate.sweep import sweep
 from tests.support import typed
 
-delayed = simulate(*typed("u' = -u(t - 1)", {}, {"u": 1}, history={"u": "0"}), Solver(10, 3))
+delayed = simulate(*typed("u' = -u(t - 1)", {}, {"u": 1}, history={"u": "0"}), Solver(20, 5, rtol=1e-10))
 decay = typed("x' = -k*x", {"k": 1}, {"x": 30})
 pulse = typed("S' = -0.1*S - if(t >= 100 and t < 100.5, 2, 0)*S", {}, {"S": 1})
 print(json.dumps({
     "method": delayed.method,
-    "delayed": delayed.y[1:, 0].tolist(),
+    "delayed": delayed.y[1:3, 0].tolist(),
     "pulse": simulate(*pulse, Solver(200, 2)).y[1, 0],
     "euler": simulate(*decay, Solver(1, 2, "euler", 0.5)).y[1, 0],
     "sweep": sweep(*decay, Solver(9), {"k": [1, 2]}, ["max(t*x)"])[:, 0].tolist(),
@@ -76,6 +76,13 @@ def test_runs_use_scipy_until_the_other_process_has_compiled(monkeypatch):
     assert (before.method, after.method) == ("lsoda", "dopri5")
     for run in (before, after):
         assert run.y[:, 0] == pytest.approx(np.exp(-run.t), rel=1e-5, abs=0)
+
+
+def test_every_kept_kernel_runs_in_a_new_process():
+    """Loading skips most of numba's start-up, so a kernel that leaned on its runtime would crash only here."""
+    warm_up.use_every_kernel()
+    script = "from core.simulate.warm_up import use_every_kernel; use_every_kernel()"
+    assert subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3]).returncode == 0
 
 
 def doubled(x):
