@@ -21,6 +21,7 @@ analysis = Analysis(
     pathex=[SPECPATH],
     binaries=bundle.system_loaders(),
     datas=bundle.own_data()
+    + bundle.compiled_kernels(scratch)
     + [entry for package in ("ziamath", "ziafont", "latex2mathml", "docx") for entry in collect_data_files(package)]
     + collect_data_files("lark", includes=["grammars/*.lark"]),
     hiddenimports=bundle.own_modules()

@@ -1,6 +1,7 @@
 """R0 at many sets of values at once, in floating point: for curves, maps and samples, not for verdicts."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -84,9 +85,14 @@ def _disease_free_points(
     for done, row in enumerate(open_rows):
         progress.report(done / len(open_rows))
         changed = {name: exact(value) for name, value in zip(names, combinations[row], strict=False)}
-        if root := choose_disease_free(System(model, {**values, **changed}), progress).root:
-            points[row] = root.floats
+        points[row] = _exact_point(model, tuple({**values, **changed}.items()))
     return points[places.ravel()]
+
+
+@lru_cache(maxsize=16)
+def _exact_point(model: Model, values: tuple[tuple[str, Fraction], ...]) -> tuple[float, ...] | float:
+    root = choose_disease_free(System(model, dict(values)), Progress()).root
+    return root.floats if root else np.nan
 
 
 @lru_cache(maxsize=16)

@@ -10,6 +10,8 @@ from importlib import metadata
 from pathlib import Path
 
 from core.licences import BUNDLED_LIST, Licence, licences, package_licence
+from core.simulate.kernel_cache import SHIPPED
+from core.simulate.precompile import precompile
 from resources import FOLDER
 
 ROOT = FOLDER.parent
@@ -59,6 +61,14 @@ def own_modules() -> list[str]:
 def own_data() -> list[tuple[str, str]]:
     folders = [path for path in FOLDER.iterdir() if path.is_dir() and path.name not in ("installers", "__pycache__")]
     return [(str(folder), f"resources/{folder.name}") for folder in folders]
+
+
+def compiled_kernels(scratch: Path) -> list[tuple[str, str]]:
+    """Compiled here, so that no student waits for it, even with a home folder that is wiped every day."""
+    folder = scratch / "kernels"
+    shutil.rmtree(folder, ignore_errors=True)
+    precompile(str(folder))
+    return [(str(folder / "*.kernel"), SHIPPED.relative_to(ROOT).as_posix())]
 
 
 def system_loaders() -> list[tuple[str, str]]:
