@@ -183,22 +183,25 @@ def _words(name: str) -> list[str]:
 def _time_column(table: DataTable, matched: set[int]) -> str:
     """A column of dates, else one with a name such as "day"."""
     free = [index for index in range(len(table.names)) if index not in matched and any(table.cells(index))]
-    words = {index: _words(table.names[index]) for index in free}
     dated = [index for index in free if _mostly(table, index, date_readings)]
     timed = [index for index in free if holds_numbers(table, index) or _mostly(table, index, month_of)]
-    named = [
-        index
-        for index in timed
-        if words[index]
-        and {*words[index]} - {"ke", "no"} <= _TIME_WORDS | _DATE_WORDS
-        and {*words[index]} & (_TIME_WORDS | _DATE_WORDS)
-    ]
+    named = [index for index in timed if _is_named_as_time(table, index)]
     if len(dated or named) == 1:
         return table.names[(dated or named)[0]]
     likely = [*dated, *named] or timed or free
     choices = [Choice(table.names[index], table.names[index]) for index in likely[:8]]
     choices.append(Choice(ROW_NUMBER, tr("none: the rows are at t = 0, 1, 2, …")))
     raise Question(tr("Which column of the table holds the time?"), "time", tuple(choices))
+
+
+def _is_named_as_time(table: DataTable, index: int) -> bool:
+    """By its name alone, as for "week", or as a rising first column, as for "day of outbreak"."""
+    words = set(_words(table.names[index]))
+    others = words - _TIME_WORDS - _DATE_WORDS
+    if others == words or not others - {"ke", "no"}:
+        return others != words
+    values = [min(number_readings(cell).values(), default=np.nan) for cell in table.cells(index) if cell]
+    return index == 0 and "per" not in words and bool(np.all(np.diff(values) > 0))
 
 
 def _months(table: DataTable, index: int) -> Array:

@@ -23,7 +23,7 @@ _REMARKS = {
     "entangled": mark("The data can hardly tell {names} apart: a change in one is nearly made up by the rest."),
     "loose": mark("The data do not pin down {names}: the interval runs on to a bound."),
     "bound": mark(
-        "The estimate of {names} sits on its bound, {number}. The best value may lie beyond; widen the bound."
+        "The estimate of {names} sits on its bound, {number}. If values beyond it make sense, widen the bound."
     ),
     "rivals": mark("Quite different values of {names} fit about equally well, and the intervals span them all."),
     "lone": mark("Only one start reached this fit, so a better one may exist. Try more starts."),

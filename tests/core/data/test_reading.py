@@ -117,6 +117,7 @@ def test_doubtful_dates_are_asked_about():
         (CLEAN, {"start": "2020-03-14"}, [0, 48]),
         ("Tahun,cases\n2015,1\n2017,2\n", {}, [0, 2]),
         ("Hari ke-,cases\n1,1\n3,2\n", {}, [1, 3]),
+        ("days_since_onset,deaths per day,cases\n1,1,1\n3,2,2\n", {}, [1, 3]),
         ("cases\n5\n7\n", {"time": "#"}, [0, 1]),
     ],
 )

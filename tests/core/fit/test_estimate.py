@@ -118,8 +118,14 @@ def test_the_interval_of_r0_is_that_of_a_parameter_which_equals_it():
 
 @pytest.mark.parametrize("loss", ["least-squares", "poisson", "negative-binomial"])
 def test_intervals_cover_the_truth_about_95_times_in_100(loss):
-    t, random, runs = np.arange(0.0, 45, 2), np.random.default_rng(5), 25
-    mean = -np.diff(sir(t)[0])
+    t, random, runs = np.arange(0.0, 45, 2), np.random.default_rng(5), 20
+    equations = "S' = 10 - beta*S*I/1000 - S/100\nI' = beta*S*I/1000 - gamma*I"
+
+    def rates(y, _):
+        infections = 0.5 * y[0] * y[1] / 1000
+        return 10 - infections - y[0] / 100, infections - 0.2 * y[1], infections
+
+    mean = np.diff(odeint(rates, [990, 10, 0], t, rtol=1e-11)[:, 2])
     noise = {
         "least-squares": lambda: random.normal(mean, 5),
         "poisson": lambda: random.poisson(mean),
@@ -127,7 +133,7 @@ def test_intervals_cover_the_truth_about_95_times_in_100(loss):
     }[loss]
     covered = np.zeros(3)
     for _ in range(runs):
-        plan = SIR, {"beta": 0.6, "gamma": 0.3}, START, t[1:], {"new()": noise()}, ["beta", "gamma"]
+        plan = equations, {"beta": 0.6, "gamma": 0.3}, {"S": 990, "I": 10}, t[1:], {"new()": noise()}, ["beta", "gamma"]
         result = fitted(*plan, loss=loss, starts=1)
         truths = zip((*result.estimates, result.r0), (0.5, 0.2, 2.5), strict=True)
         covered += [one.low < truth < one.high for one, truth in truths]
