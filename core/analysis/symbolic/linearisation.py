@@ -68,7 +68,7 @@ def jacobian(model: Model, rates: tuple[sympy.Expr, ...], point: Names, sums: Na
     entries: dict[sympy.Symbol, sympy.Expr] = {}
 
     def shortened(term: sympy.Expr, longest: int) -> sympy.Expr:
-        return _named_term(term, entries, letter) if size(term) > longest else term
+        return _named_term(term, entries, sums, letter) if size(term) > longest else term
 
     for longest in _LONGEST_TERMS:
         if sum(max(size(row[j]) + 2 for row in rows) for j in range(len(rows))) > _WIDEST_MATRIX:
@@ -89,12 +89,13 @@ def _entry(slopes: list[sympy.Expr], model: Model, point: Names, sums: Names) ->
     return sympy.Add(*(compact(part, sums) for part in (*flows.values(), fixed)))
 
 
-def _named_term(term: sympy.Expr, entries: dict[sympy.Symbol, sympy.Expr], letter: str) -> sympy.Expr:
+def _named_term(term: sympy.Expr, entries: dict[sympy.Symbol, sympy.Expr], sums: Names, letter: str) -> sympy.Expr:
     """One flow appears in two rows, and so does its name."""
     for (name, known), sign in product(entries.items(), (1, -1)):
         if is_zero(term - sign * known):
             return sign * name
-    sign = -1 if value_of(term, dict.fromkeys(term.free_symbols, 0.1)) < 0 else 1
+    spelled = term.xreplace(sums)
+    sign = -1 if value_of(spelled, dict.fromkeys(spelled.free_symbols, 0.1)) < 0 else 1
     name = symbol(f"{letter}_{len(entries) + 1}")
     entries[name] = sign * term
     return sign * name
