@@ -67,6 +67,10 @@ def apply_theme(theme: Theme) -> None:
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(_DISABLED[dark]))
     QApplication.setPalette(palette)
+    if dark:  # the style outlines a tick box in a darker shade of this role, which these widgets never paint
+        palette.setColor(_Role.Window, QColor(_DISABLED[dark]))
+        for kind in ("QCheckBox", "QRadioButton", "QListView", "QTableView"):
+            QApplication.setPalette(palette, kind)
 
 
 def apply_text_size(projector: bool) -> None:

@@ -160,6 +160,7 @@ def _list(name: str) -> QListWidget:
     widget.setAccessibleName(name)
     widget.setMouseTracking(True)
     widget.setWordWrap(True)
+    widget.setTextElideMode(Qt.TextElideMode.ElideNone)
     widget.setSpacing(1)
     widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
     widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
