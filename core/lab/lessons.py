@@ -115,7 +115,7 @@ def _step(table: dict[str, Any], number: int, folder: Path) -> Step:
         try:
             step.applied(open_project(model))
         except InputError as error:
-            raise InputError(f"steps.{number}: {error}") from None
+            raise InputError(f"{place[:-1]}: {error}") from None
     return step
 
 

@@ -94,7 +94,7 @@ def check_answers(
 ) -> dict[Question, Mark]:
     """`equilibrium` is a place among those that `analyze` lists. An empty answer gets no mark."""
     checker = _Checker(model, values, equilibrium, exact(frozen_at), progress or Progress())
-    return {question: checker.mark(question, text.strip()) for question, text in answers.items() if text.strip()}
+    return {question: checker.judged(question, text.strip()) for question, text in answers.items() if text.strip()}
 
 
 class _Checker:
@@ -105,7 +105,7 @@ class _Checker:
             values, analysis, analysis.equilibria[place] if 0 <= place < len(analysis.equilibria) else None
         )
 
-    def mark(self, question: Question, text: str) -> Mark:
+    def judged(self, question: Question, text: str) -> Mark:
         self._progress.check()
         expected = self._here.expected(question)
         if expected is None:

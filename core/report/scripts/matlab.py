@@ -40,14 +40,29 @@ _KEYWORDS = """
     switch try while do until endif endfor endwhile endswitch endfunction end_try_catch endparfor endspmd endclassdef
     unwind_protect unwind_protect_cleanup end_unwind_protect endmethods endproperties endevents endenumeration
     endarguments arguments methods properties events enumeration varargin nargin nargout ans Inf inf nan eps
-    choose test linspace unique ode45 ode15s equations jump_at names before numel
+    choose test linspace unique equations jump_at names before numel
 """
 
+_EXPLICIT = "[~, found] = ode45($f, span, state, odeset('RelTol', $rtol, 'AbsTol', $atol));"
+
+# Octave's ode15s gives up after 500 steps between two output times.
+_IMPLICIT = """\
+if exist('OCTAVE_VERSION', 'builtin')
+    lsode_options('relative tolerance', $rtol);
+    lsode_options('absolute tolerance', $atol);
+    found = lsode(@(state, t) $f(t, state), state, span);
+else
+    [~, found] = ode15s($f, span, state, odeset('RelTol', $rtol, 'AbsTol', $atol));
+end"""
+
 _AT_ONCE = """\
-options = odeset('RelTol', $rtol, 'AbsTol', $atol$slope);
-[reached, result] = $solver(rates, times, start, options);
-if numel(times) == 2, reached = reached([1, end]); result = result([1, end], :); end  #ends
-times = reached';"""
+span = times;
+span = [0, t_end/2, t_end];  #ends
+state = start;
+$solving
+found(2, :) = [];  #ends
+result = found;
+times = times(1:size(result, 1));"""
 
 _PIECES = """\
 result = NaN(numel(times), numel(start));
@@ -71,8 +86,7 @@ rows = find(times >= t - tiny & times < stop - tiny);
 result(rows, :) = repmat(state', numel(rows), 1);
 rows = rows(times(rows) > t + tiny);
 span = unique([t, times(rows), (t + stop)/2, stop]);
-options = odeset('RelTol', $rtol, 'AbsTol', $atol$slope);
-[reached, found] = $solver(between, span, state, options);
+$solving
 result(rows, :) = found(ismember(span, times(rows)), :);
 state = found(end, :)';"""
 
@@ -154,7 +168,9 @@ end"""
 
 
 def matlab_script(plan: Plan) -> str:
-    own = words_in(_KEYWORDS, _AT_ONCE, _PIECES, _ADAPTIVE, _FIXED, _DELAYED, _RECORDING, _VALUE, _OUTPUT)
+    own = words_in(
+        _KEYWORDS, _EXPLICIT, _IMPLICIT, _AT_ONCE, _PIECES, _ADAPTIVE, _FIXED, _DELAYED, _RECORDING, _VALUE, _OUTPUT
+    )
     writer = _Writer(plan, plan.names({*own, *DIALECT.functions.values(), *DIALECT.words.values()}))
     return (
         "\n\n".join(["\n".join(plan.heading("%")), writer.values(), writer.functions(), writer.solving(), _OUTPUT])
@@ -231,12 +247,9 @@ class _Writer:
     def solving(self) -> str:
         plan, model, method = self._plan, self._model, self._solver.method
         adaptive, stiff = method == "auto", plan.stiff and not model.lags
-        first = "between(t, state)" if plan.in_pieces else "rates(0, start)"
         fields = {
             "rtol": number_code(self._solver.rtol),
             "atol": f"{plan.atol:g}",
-            "solver": "ode15s" if stiff else "ode45",
-            "slope": f", 'InitialSlope', {first}, 'InitialStep', 1e-14*t_end" if stiff else "",
             "f": "between" if plan.in_pieces else "rates",
             "past": ", past" if model.lags else "",
             "near": "tiny" if adaptive else "1e-6*step",
@@ -251,8 +264,9 @@ class _Writer:
             "euler": method == "euler",
         }
         lines = [f"% {plan.method_name(stiff)}"]
+        solving = _IMPLICIT if stiff else _EXPLICIT
         if adaptive and not plan.in_pieces:
-            text = _AT_ONCE
+            text = _AT_ONCE.replace("$solving", solving)
         else:
             lines += [
                 *self._stops(),
@@ -260,7 +274,7 @@ class _Writer:
                 *[_VALUE] * bool(model.lags or not adaptive),
             ]
             stepping = _DELAYED if model.lags else _ADAPTIVE if adaptive else _FIXED
-            stepping = stepping.replace("$recording", textwrap.indent(_RECORDING, "    "))
+            stepping = stepping.replace("$solving", solving).replace("$recording", textwrap.indent(_RECORDING, "    "))
             text = _PIECES.replace("$stepping", textwrap.indent(stepping, "    "))
         return "\n".join([*lines, Template(chosen_lines(text, flags)).substitute(fields)])
 

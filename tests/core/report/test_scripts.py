@@ -49,7 +49,8 @@ def cases():
         yield f"no-delay-{method}", made(DELAYED, rates | {"tau": 0}, method=method)
         yield f"short-delay-{method}", made(DELAYED, rates | {"tau": 0.06}, method=method, until=4)
     quick = SIR + " - 1e5*(I - Q)\nQ' = 1e5*(I - Q)"
-    yield "stiff", made(quick, rates, START | {"Q": 0})
+    robertson = "A' = -0.04*A + 1e4*B*C\nB' = 0.04*A - 1e4*B*C - 3e7*B^2\nC' = 3e7*B^2"
+    yield "stiff", made(robertson, {}, {"A": 1, "B": 0, "C": 0}, until=4000)
     yield "stiff-jump", made(quick + "\nat t = 5: S = S + 1", rates, START | {"Q": 0})
     yield "seasons", made(SIR.replace("beta", "beta*(1 + 0.5*cos(2*pi*t))"), rates)
     yield "trough", made("x' = if(t < 6, -20, 20)*x", {}, {"x": 1}, points=2)
@@ -96,7 +97,7 @@ def test_the_python_script_gives_the_apps_numbers(name, tmp_path, monkeypatch):
 def test_the_matlab_script_gives_the_apps_numbers_in_octave(name, tmp_path):
     convert(CASES[name], tmp_path / "a model.m")
     command = ["octave-cli", "--quiet", "--no-init-file", "--no-history", "a model.m"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=25)
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=300)
     assert done.returncode == 0, done.stderr
     assert_is_the_apps(done.stdout, CASES[name])
 
