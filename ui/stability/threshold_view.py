@@ -37,16 +37,16 @@ class ThresholdView(QWidget):
         self.value.setToolTip(tr("Basic reproduction number"))
         self.formula = FormulaLabel()
         self.formula.setAccessibleName(tr("Formula of R₀"))
-        self.no_formula = Notice()
+        self.remark = Notice()
         self.note = Notice()
         self.conditions = PlainLabel()
         self.method = Section("", self.conditions, folded=True)
-        stack(self, self.value, self.formula, self.no_formula, self.note)
+        stack(self, self.value, self.formula, self.remark, self.note)
         self._enlarge()
         # A slider must not keep stopping the algebra: its answer is cached, and serves the next values too.
         self._algebra = Task(self, "formula", preempt=False)
         self._algebra.done.connect(self._show_formula)
-        self._algebra.failed.connect(self._show_no_formula)
+        self._algebra.failed.connect(self._show_failure)
         session.model_changed.connect(self._forget)
         session.settled.connect(self._ask_formula)
 
@@ -77,7 +77,7 @@ class ThresholdView(QWidget):
         self._algebra.cancel()
         self._asked = None
         self.formula.set_latex(())
-        self.no_formula.clear()
+        self.remark.clear()
 
     def _ask_formula(self) -> None:
         session = self.session
@@ -90,23 +90,24 @@ class ThresholdView(QWidget):
             self._asked = threshold
             self._algebra.start(partial(_formula, session.model, session.values, threshold))
 
-    def _show_formula(self, latex: str) -> None:
-        if len(latex) > _LONGEST_FORMULA:
-            self._show_no_formula(tr("Its formula is long: see the Derivation tab."))
-        elif latex:
-            self.formula.set_latex(latex)
-            self.no_formula.clear()
-        else:
-            self._show_no_formula(tr("No closed formula was found for it."))
+    def _show_formula(self, found: tuple[str, str]) -> None:
+        latex, remark = found
+        self.formula.set_latex(latex)
+        self.remark.show_message(remark)
 
-    def _show_no_formula(self, reason: str) -> None:
-        self.formula.set_latex(())
-        self.no_formula.show_message(reason)
+    def _show_failure(self, reason: str) -> None:
+        self._show_formula(("", reason))
 
 
-def _formula(model: Model, values: Values, threshold: Threshold, progress: Progress) -> str:
+def _formula(model: Model, values: Values, threshold: Threshold, progress: Progress) -> tuple[str, str]:
+    """Its LaTeX, and what must be said about it."""
     from core.analysis.symbolic.r0 import r0_formula
     from core.report.latex import latex
 
     formula = r0_formula(model, values, progress, threshold=threshold)
-    return "" if formula is None else r"\mathcal{R}_0 = " + latex(formula)
+    if formula is None:
+        return "", tr("No closed formula was found for it.")
+    if len(written := latex(formula)) > _LONGEST_FORMULA:
+        return "", tr("Its formula is long: see the Derivation tab.")
+    new = ", ".join(map(display_name, sorted(set(map(str, formula.free_symbols)) - {*model.parameters, "t"})))
+    return r"\mathcal{R}_0 = " + written, tr("The Derivation tab defines {names}.", names=new) if new else ""
