@@ -216,7 +216,8 @@ class _Printer:
 
 
 def _flattened(term: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
-    number, factors = sympy.S.One, []
+    number = sympy.S.One
+    factors: list[sympy.Expr] = []
     for factor in sympy.Mul.make_args(term):
         if factor.is_Number and factor is not sympy.nan:
             number *= factor

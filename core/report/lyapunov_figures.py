@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import sympy
@@ -115,7 +116,7 @@ def _starts(result: Lyapunov, model: Model, values: Values) -> Iterator[tuple[st
         return
     random = np.random.default_rng(1)
     for _ in range(_OTHER_STARTS if result.region else 0):
-        start = {}
+        start: dict[str, Fraction] = {}
         for population in result.region:
             there = np.array([result.point[name] for name in population.states])
             sizes = (there + 0.05 * (there.sum() or 1.0)) * np.exp(random.normal(0, 0.8, len(there)))

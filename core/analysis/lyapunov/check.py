@@ -203,8 +203,10 @@ def _attempt(
     space = _space(_without_delays(model), values, equilibrium, first.region)
     assert space is not None
     try:
-        origin, parts = _first_function(space, candidate) if plan < 0 else ("solved", solved_candidate(space, plan))
-        return _proved(space, origin, parts, first.invariant) if parts else None
+        if plan < 0:
+            return _proved(space, *_first_function(space, candidate), first.invariant)
+        parts = solved_candidate(space, plan)
+        return _proved(space, "solved", parts, first.invariant) if parts else None
     except (TooLong, ZeroDivisionError):
         return None
 

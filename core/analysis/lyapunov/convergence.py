@@ -71,7 +71,7 @@ def _lasting_groups(space: Space) -> list[list[sympy.Symbol]]:
         below, rate = space.polynomials([sympy.S.One, sympy.Add(*map(space.rates.get, members))], on_surface=False)
         linear = set(below) == {1} and set(rate) <= {sympy.S.One, *members}
         fed = linear and sympy.S.One in rate and sign(rate[sympy.S.One] * below[sympy.S.One]) > 0
-        if fed or (population.kind == "constant" and population.value > 0):
+        if fed or (population.kind == "constant" and population.value != 0):
             groups.append(members)
     return groups
 

@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from core.analysis.symbolic.ratio import TooLong
 from core.child import TimedOut, in_child
@@ -22,7 +22,7 @@ def derived(
     """Raises TimedOut, at once if it did before. `key` replaces the arguments where some of them only guide."""
     key = (function, _frozen(arguments) if key is None else key)
     with _lock:
-        outcome = _outcomes.get(key)
+        outcome: tuple[bool, Any] | None = _outcomes.get(key)
     if outcome is None:
         try:
             outcome = (True, in_child(function, *arguments, seconds=seconds, progress=progress))
@@ -35,7 +35,7 @@ def derived(
             _outcomes.popitem(last=False)
     if not outcome[0]:
         raise TimedOut
-    return outcome[1]
+    return cast(Result, outcome[1])
 
 
 def _frozen(arguments: tuple[Any, ...]) -> Hashable:

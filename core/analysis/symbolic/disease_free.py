@@ -9,7 +9,7 @@ from core.analysis.conservation import counters
 from core.analysis.symbolic.elimination import Contradiction, DeadEnd, eliminate
 from core.analysis.symbolic.evaluate import Numbers, agree, value_of, vanishes
 from core.analysis.symbolic.naming import free_name, name_of_total, starting_totals
-from core.analysis.symbolic.ratio import Field, is_zero
+from core.analysis.symbolic.ratio import Field, Poly, Ratio, coefficients, is_zero
 from core.analysis.symbolic.region import populations
 from core.model.model import Model, symbol
 
@@ -20,7 +20,9 @@ class DiseaseFree:
     totals: dict[sympy.Symbol, sympy.Expr]
     """Names for sums of starting values."""
     unsolved: dict[sympy.Symbol, str]
-    """Names for the states that have no formula, and are known only as numbers."""
+    """Names for the states that have no rational formula."""
+    radicals: dict[sympy.Symbol, sympy.Expr]
+    """Those of them that are the root of a quadratic."""
 
     def numbers(self, values: Numbers, point: Mapping[str, float]) -> Numbers:
         """The values, with those of the names made here."""
@@ -32,7 +34,9 @@ class DiseaseFree:
 
     def passes_through(self, values: Numbers, point: Mapping[str, float]) -> bool:
         numbers, scale = self.numbers(values, point), max(map(abs, point.values()))
-        return all(agree(value_of(value, numbers), point[state.name], scale) for state, value in self.point.items())
+        pairs = [(value, point[state.name]) for state, value in self.point.items()]
+        pairs += [(root, point[self.unsolved[name]]) for name, root in self.radicals.items()]
+        return all(agree(value_of(formula, numbers), size, scale) for formula, size in pairs)
 
 
 def disease_free_state(
@@ -49,7 +53,7 @@ def disease_free_state(
         name: free_name(model, f"{name}_0") for name in model.states if point[name] != 0 and name not in counters(model)
     }
     named = {state: names.get(state.name, sympy.S.Zero) for state in _active(model)}
-    return DiseaseFree(named, {}, {short: name for name, short in names.items()})
+    return DiseaseFree(named, {}, {short: name for name, short in names.items()}, {})
 
 
 def _active(model: Model) -> list[sympy.Symbol]:
@@ -94,7 +98,21 @@ def _solved(
             free[state] = free_name(model, f"{state.name}_0")
             unsolved[free[state]] = state.name
     found_point = {state: formulas.get(state, state).xreplace(free) for state in _active(model)}
-    return DiseaseFree(found_point, totals, unsolved)
+    radicals = {
+        name: root
+        for name, state in unsolved.items()
+        for equation in found.left
+        for root in _quadratic_roots(field, equation, field.index[symbol(state)])
+        if not root.has(*unknown) and agree(value_of(root, numbers), point[state])
+    }
+    return DiseaseFree(found_point, totals, unsolved, radicals)
+
+
+def _quadratic_roots(field: Field, equation: Poly, index: int) -> list[sympy.Expr]:
+    if equation.degrees()[index] != 2:
+        return []
+    c, b, a = (field.expression(Ratio(part)) for part in coefficients(equation, index))
+    return [(-b + side * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for side in (1, -1)]
 
 
 def _starting_population(model: Model, values: Numbers, size: float) -> sympy.Expr | None:

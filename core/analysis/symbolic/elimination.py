@@ -50,7 +50,9 @@ def eliminate(
         options = [(poly, index) for poly in left for index in sorted(free) if poly.degrees()[index] == 1]
         if not options:
             return Eliminated(solved, left)
-        poly, index = min(options, key=lambda step: (step[1] in last, *_effort(*step, moving - {kept}, moving)))
+        poly, index = min(
+            options, key=lambda step: (step[1] in last, *_effort(step[0], step[1], moving - {kept}, moving))
+        )
         value = root_of_linear(poly, index)
         if any(variables(factor) & moving and may_vanish(factor) for factor, _ in value.bottom.factor()[1]):
             failure = DeadEnd

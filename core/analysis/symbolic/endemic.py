@@ -72,15 +72,18 @@ def endemic_state(
     infected = [symbol(name) for name in infection_of(model).infected if name not in absent]
     forces, linear = _with_forces(rates, infected, set(model.state_symbols), force_letter)
     spreading = sympy.Add(*forces.values()).free_symbols
-    attempts = [(rates, {}, state) for state in sorted(infected, key=lambda state: state not in spreading)]
+    attempts: list[tuple[Names, Names, sympy.Symbol]] = [
+        (rates, {}, state) for state in sorted(infected, key=lambda state: state not in spreading)
+    ]
     attempts = attempts[:_MOST_UNKNOWNS_TRIED] + [(linear, forces, force) for force in list(forces)[:2]]
     large = len(rates) > _MOST_STATES_COMPARED
-    found, impossible = [], False
+    found: list[Endemic | None] = []
+    impossible = False
     for equations, named, unknown in sorted(attempts, key=lambda attempt: large and not attempt[1]):
         if large and (any(found) or (forces and not named and len(rates) > _MOST_STATES_ELIMINATED)):
             break
         try:
-            found.append(_Attempt(model, equations, empty, named, unknown, thresholds, positive).result())
+            found.append(_Attempt(model, dict(equations), empty, dict(named), unknown, thresholds, positive).result())
         except Contradiction:
             impossible = True
         except (DeadEnd, TooLong, ZeroDivisionError):

@@ -1,5 +1,6 @@
 """Whether solutions stay in the region. A rate that is negative only beyond the bound on the total does no harm."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -32,7 +33,7 @@ def is_invariant(faces: tuple[Boundary, ...]) -> bool | None:
 
 def _within(face: Boundary, parameters: dict[sympy.Symbol, sympy.Expr], bounded: list[Population]) -> Boundary:
     rate, own = face.rate.xreplace(parameters), symbol(face.state)
-    groups = [([symbol(name) for name in p.states if name != face.state], p.value) for p in bounded]
+    groups = [([symbol(name) for name in p.states if name != face.state], sympy.S(p.value)) for p in bounded]
     # x = B y/(1 + Σy) takes the positive y onto the inside of the bounded region.
     inside = {state: bound * state / (1 + sympy.Add(*group)) for group, bound in groups for state in group}
     try:
@@ -50,7 +51,7 @@ def _within(face: Boundary, parameters: dict[sympy.Symbol, sympy.Expr], bounded:
     return replace(face, verdict="undecided", witness=None, value=None)
 
 
-def _has_room(population: Population, point: dict[sympy.Symbol, Fraction], given: set[sympy.Symbol]) -> bool:
+def _has_room(population: Population, point: Mapping[sympy.Symbol, Fraction], given: set[sympy.Symbol]) -> bool:
     members = set(map(symbol, population.states))
     room = population.value - sympy.Rational(sum(point.get(state, 0) for state in members))
     return bool(room == 0 or (room > 0 and (population.kind != "constant" or members - given)))

@@ -91,10 +91,12 @@ def r0_with_numbers(
         found = next_generation(model, numbers, threshold.point, progress)
     except TimedOut:
         return None
-    if found is None or found.r0 is None or found.r0.free_symbols & set(found.state.unsolved):
+    if found is None or found.r0 is None:
         return None
-    known = found.state.numbers(numbers, threshold.point)
-    return (found.r0, known) if agree(value_of(found.r0, known), threshold.value, 1) else None
+    formula, known = found.r0.xreplace(found.state.radicals), found.state.numbers(numbers, threshold.point)
+    if formula.free_symbols & set(found.state.unsolved):
+        return None
+    return (formula, known) if agree(value_of(formula, known), threshold.value, 1) else None
 
 
 def next_generation(

@@ -89,7 +89,7 @@ def _satisfies(context: Context, found: Endemic, point: Equilibrium) -> bool:
     ]
     balance = sympy.Add(*terms, evaluate=False) if found.equation is None else sympy.expand_mul(found.equation)
     return vanishes(balance, numbers) and all(
-        agree(value_of(f, numbers), numbers[x], scale) for x, f in formulas.items()
+        agree(value_of(f, numbers), float(numbers[x]), scale) for x, f in formulas.items()
     )
 
 

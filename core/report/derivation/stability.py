@@ -256,7 +256,7 @@ def _statuses(
     try:
         found = context.step(statuses, tests, context.positive, None if value is None else 1 - value, place.balances)
     except TimedOut:
-        found = ("open",) * len(tests)
+        found = tuple("open" for _ in tests)
     return found, None if name is None else Math(context.show(name.as_base_exp()[0]) + " < 1")
 
 

@@ -44,8 +44,11 @@ def disease_free_blocks(context: Context) -> Iterator[Block]:
     yield Formula(" = ".join(dict.fromkeys([disease_free_name(context), names, formulas, values])))
     for name, total in found.state.totals.items():
         yield prose("Here {name} is the starting value of {total}.", name=context.math(name), total=context.math(total))
-    if found.state.unsolved:
-        unsolved = Math(", ".join(map(context.show, found.state.unsolved)))
+    if found.state.radicals:
+        yield prose("where")
+        yield from context.definitions(found.state.radicals)
+    if missing := [name for name in found.state.unsolved if name not in found.state.radicals]:
+        unsolved = Math(", ".join(map(context.show, missing)))
         yield prose("No formula was found for {names}; the numbers above stand for them.", names=unsolved)
 
 
@@ -65,7 +68,7 @@ def generation_blocks(context: Context) -> Iterator[Block]:
     yield from _matrix(context, f, found and found.f, threshold.f)
     yield from _matrix(context, v, found and found.v, threshold.v)
     if threshold.value is not None:
-        inverse = np.linalg.inv(threshold.v)
+        inverse = np.linalg.inv(threshold.v).astype(float)
         yield prose("The inverse of {v} and the next-generation matrix are", v=Math(v))
         yield from _matrix(context, v + "^{-1}", found and found.inverse, inverse)
         yield from _matrix(context, f"{f} {v}^{{-1}}", found and found.product, threshold.f @ inverse)

@@ -94,3 +94,13 @@ def test_a_sign_that_is_claimed_holds_wherever_the_assumptions_do():
             if all(value_of(part, point) > 0 for part in assumed):
                 assert sympy.sign(value_of(test, point)) == sign, (test, assumed, point)
     assert claims > 35
+
+
+def test_a_disease_free_state_may_be_the_root_of_a_quadratic():
+    equations = "T' = s + r*T*(1 - T/M) - d*T - k*T*V\nI' = k*T*V - b*I\nV' = n*b*I - c*V"
+    s, r, most, d, k, _, n, c = sizes = 10, 0.03, 1500, 0.01, 2.4e-5, 0.24, 500, 2.4
+    model, values = typed(equations, dict(zip("srMdkbnc", sizes, strict=True)), {"T": 1000, "I": 0, "V": 1})
+    healthy = most / (2 * r) * (r - d + ((r - d) ** 2 + 4 * r * s / most) ** 0.5)
+    formula = r0_formula(model, values)
+    assert formula.free_symbols <= set(model.parameter_symbols) - {symbol("b")}
+    assert value_of(formula, numbers_of(values)) == pytest.approx(k * healthy * n / c)
