@@ -70,7 +70,7 @@ class Landmarks:
                 if rule.offset is None:
                     found = _turning_points(curve, _finer(grid))
                 else:
-                    found = _crossings(curve, grid if straight else _finer(grid), rule, straight)
+                    found = _crossings(curve, grid if straight else _finer(grid), rule.offset, rule.period, straight)
             (switches if rule.switch else turns).append(found)
             _check_count(sum(map(len, switches + turns)))
         return np.concatenate(switches), np.concatenate(turns)
@@ -131,15 +131,15 @@ def _finer(grid: Array) -> Array:
     return np.union1d(between, grid[0] + (grid[-1] - grid[0]) * _SCAN)
 
 
-def _crossings(curve: _Curve, grid: Array, rule: _Rule, straight: bool) -> Array:
-    heights = curve(grid) - rule.offset
-    if rule.period:
-        bands = np.floor(heights / rule.period)
+def _crossings(curve: _Curve, grid: Array, offset: float, period: float, straight: bool) -> Array:
+    heights = curve(grid) - offset
+    if period:
+        bands = np.floor(heights / period)
         counts = np.nan_to_num(np.abs(np.diff(bands)), posinf=0)
         _check_count(counts.sum())
         cells = np.repeat(np.arange(len(counts)), counts.astype(np.int64))
         ordinals = np.arange(len(cells)) - np.searchsorted(cells, cells)
-        levels = (np.minimum(bands[cells], bands[cells + 1]) + 1 + ordinals) * rule.period
+        levels = (np.minimum(bands[cells], bands[cells + 1]) + 1 + ordinals) * period
     else:
         signs = np.sign(heights)
         cells = np.flatnonzero(np.abs(signs[1:] - signs[:-1]) > 0)
@@ -150,7 +150,7 @@ def _crossings(curve: _Curve, grid: Array, rule: _Rule, straight: bool) -> Array
     side = np.sign(heights[cells] - levels)
     for _ in range(52):
         middle = (low + high) / 2
-        same = np.sign(curve(middle) - rule.offset - levels) == side
+        same = np.sign(curve(middle) - offset - levels) == side
         low, high = np.where(same, middle, low), np.where(same, high, middle)
     return high
 

@@ -28,7 +28,9 @@ def run_jobs(
     threads: int | None = None,
 ) -> None:
     """Call `work` on every job. `report` is called on this thread, and stops them all if it raises Cancelled."""
-    link, waiting, finished = Progress(), iter(jobs), []
+    link, waiting = Progress(), iter(jobs)
+    finished: list[Job] = []
+    errors: list[Exception] = []
 
     def serve() -> None:
         _give_way()
@@ -36,12 +38,11 @@ def run_jobs(
             for job in waiting:
                 link.check()
                 work(job, link)
-                finished.append(None)
+                finished.append(job)
         except Exception as error:
             errors.append(error)
             link.cancel()
 
-    errors: list[Exception] = []
     count = max(min((threads or core_count()) if COMPILED else 1, len(jobs)), 1)
     report(0.0)
     with ThreadPoolExecutor(count, thread_name_prefix="ambang-pool") as pool:

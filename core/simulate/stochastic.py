@@ -217,7 +217,7 @@ class _Walker:
         classes[events.COUNT] = list(counts.values())
         classes[events.INFECTED] = [state in infected for state in counts]
         table[events.INFECTS] = [flow.target in infected and flow.source not in infected for flow in self._flows]
-        columns = {None: events.OUTSIDE, **{state: column for column, state in enumerate(model.states)}}
+        columns = {state: column for column, state in enumerate((None, *model.states), events.OUTSIDE)}
         ends = np.array([(columns[flow.source], columns[flow.target]) for flow in self._flows], dtype=np.int64)
         _, _, jump, observe = self._system.functions()
         self._start = events.Walk(

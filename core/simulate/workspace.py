@@ -81,9 +81,13 @@ def new_run(
         max(_WORK_BETWEEN_PAUSES[compiled] // (len(system.rates) + 7), 20),
     )
     ring, widest = _FIRST_RING if lags else 1, max(lags, len(system.jumps), len(system.observed))
+    rates, history, jump, observe = system.functions(lanes, compiled)
     return Run(
         np.array([settings + AT_START], dtype=CLOCK),
-        *system.functions(lanes, compiled),
+        rates,
+        history,
+        jump,
+        observe,
         tableau.nodes,
         tableau.weights,
         p,

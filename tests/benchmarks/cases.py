@@ -30,8 +30,21 @@ U' = u*H - (rho + d + mu)*U
 R' = gamma*(A + I + Q) + rho*(H + U) - (omega + mu)*R
 """
 _TEN_PARAMETERS = {
-    **{"Lambda": 40, "mu": 4e-5, "beta": 0.5, "nu": 0.002, "omega": 0.004, "epsilon": 0.3, "sigma": 0.25},
-    **{"kappa": 0.5, "p": 0.6, "gamma": 0.14, "q": 0.05, "h": 0.02, "u": 0.03, "rho": 0.08, "d": 0.02},
+    "Lambda": 40,
+    "mu": 4e-5,
+    "beta": 0.5,
+    "nu": 0.002,
+    "omega": 0.004,
+    "epsilon": 0.3,
+    "sigma": 0.25,
+    "kappa": 0.5,
+    "p": 0.6,
+    "gamma": 0.14,
+    "q": 0.05,
+    "h": 0.02,
+    "u": 0.03,
+    "rho": 0.08,
+    "d": 0.02,
 }
 _TEN_INITIAL = {**dict.fromkeys("VPAQHUR", 0), "S": 999_900, "E": 60, "I": 40}
 TEN_CLASS_PROJECT = Project(
