@@ -110,7 +110,10 @@ def as_number(value: sympy.Basic) -> sympy.Expr:
 
 def as_truth(value: sympy.Basic) -> sympy.Basic:
     if isinstance(value, sympy.Piecewise):
-        return sympy.Piecewise(*((as_truth(piece), when) for piece, when in value.args)).rewrite(sympy.ITE)
+        truth = sympy.false
+        for piece, when in reversed(value.args):
+            truth = (when & as_truth(piece)) | (~when & truth)
+        return truth
     return value if _is_truth(value) else sympy.Ne(value, 0)
 
 
@@ -128,7 +131,8 @@ class MathReader:
             value = self._value(node, names, where, 0)
         except (TypeError, ValueError, OverflowError, ZeroDivisionError, IndexError):
             value = sympy.nan
-        if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
+        huge = any(abs(number) > 10**limits.MAGNITUDE for number in value.atoms(sympy.Rational))
+        if huge or value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
             raise faulty(tr("Its formula is malformed, or holds a number that is not finite and real."), where)
         return value
 

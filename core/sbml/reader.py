@@ -27,10 +27,18 @@ _LONGEST_DESCRIPTION = 600
 
 def read_sbml(path: str | Path) -> Project:
     document = read_document(Path(path))
-    model = document.getModel()
+    try:
+        return _project(document.getModel(), Path(path))
+    except OverflowError:
+        raise faulty(
+            tr("Its formula is malformed, or holds a number that is not finite and real."), Path(path).name
+        ) from None
+
+
+def _project(model: Any, path: Path) -> Project:
     system = system_of(model)
     if not system.rates:
-        raise faulty(tr("Nothing in it changes in time."), Path(path).name)
+        raise faulty(tr("Nothing in it changes in time."), path.name)
     _keep_formulas_of_constants(system)
     _resolve_delays(system)
     used = _drop_unused(system)
@@ -40,7 +48,7 @@ def read_sbml(path: str | Path) -> Project:
         [name.name for name in (*filter(system.varies, system.rules), *system.rates)], symbol("pi") in used
     )
     project = Project(
-        name=" ".join((model.getName() or model.getId() or Path(path).stem).split()),
+        name=" ".join((model.getName() or model.getId() or path.stem).split()),
         equations=_equations(system, printer),
         description=_description(model),
         citation=_citation(model),
@@ -52,7 +60,7 @@ def read_sbml(path: str | Path) -> Project:
     try:
         build_model(project)
     except InputError as error:  # past one of the language's limits
-        raise faulty(str(error), Path(path).name) from None
+        raise faulty(str(error), path.name) from None
     return project
 
 

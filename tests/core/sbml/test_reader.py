@@ -180,6 +180,10 @@ CASES = {
     ),
     "a trigger that is true from the start does not fire": ([X, K, GROW, event("e", "time >= 0", X="9")], {"X": 3}),
     "unless it starts false": ([X, K, GROW, event("e", "time >= 0", initially=False, X="9")], {"X": 11}),
+    "a piecewise as a condition": (
+        [X, rule("rateRule", "X", "piecewise(1, piecewise(time > 1.5, time > 1, time < 0.25), 0)")],
+        {"X": 1.75},
+    ),
     "a switched-off event": (
         [X, K, parameter("on", 0), GROW, event("e", "on == 1 && time >= 1", X="9", k="5")],
         {"X": 3},
@@ -283,6 +287,7 @@ REFUSED = {
     "“X”.*two ways": sbml(X, K, GROW, reaction("r", "X ->", "X")),
     "“X”.*not finite": sbml(X, rule("rateRule", "X", "9^9^9^9")),
     "“k”.*not a finite": sbml(X, K, GROW, parameter("a", 0), rule("initialAssignment", "k", "1/a")),
+    "“X”.*malformed": sbml(X, rule("rateRule", "X", "1e300*1e300")),
     "Nothing in it changes": sbml(K),
     "DOCTYPE": '<!DOCTYPE sbml [<!ENTITY a "b">]>' + sbml(X, K, GROW),
     "nested": sbml(X, K, GROW).replace("<ci> k </ci>", "<apply><minus/>" * 500 + "<ci>k</ci>" + "</apply>" * 500),
