@@ -20,15 +20,17 @@ class Row:
         return self.ratio >= self.target if self.at_least else self.ratio <= self.target
 
 
-def quickest(*rivals: Callable[[], object], rounds: int = 30, repeats: int = 1) -> list[float]:
+def quickest(
+    *rivals: Callable[[], object], rounds: int = 30, repeats: int = 1, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """The least time in seconds of each rival. They take turns, so that noise meets them all alike."""
     best = [float("inf")] * len(rivals)
     for _ in range(rounds):
         for place, rival in enumerate(rivals):
             for _ in range(repeats):
-                start = time.perf_counter()
+                start = clock()
                 rival()
-                best[place] = min(best[place], time.perf_counter() - start)
+                best[place] = min(best[place], clock() - start)
     return best
 
 

@@ -66,15 +66,16 @@ def _map_rows(case: Case) -> Iterator[Row]:
     peer_error = error(_peer_map(case, 3, peers[name]))
     solver = matched_solver(lambda solver: error(_map(case, 3, solver)), peer_error)
     whole = partial(_map, case, _SIDE, solver)
-    one, two, sample = quickest(whole, partial(whole, 2), partial(_peer_map, case, 15, peers[name]), rounds=3)
+    peer_sample, usual_map = partial(_peer_map, case, 15, peers[name]), partial(_map, case, _SIDE, Solver(UNTIL))
+    one, usual, sample = quickest(whole, usual_map, peer_sample, rounds=2, clock=time.process_time)
+    alone, two = quickest(whole, partial(whole, 2), rounds=3)
     theirs, first = sample * (_SIDE / 15) ** 2, min(_first_picture(whole) for _ in range(5))
     errors = f"errors {error(_map(case, 3, solver)):.1e} and {peer_error:.1e}"
-    (usual,) = quickest(partial(_map, case, _SIDE, Solver(UNTIL)), rounds=1)
     detail = (
         f"{duration(one)} against {duration(theirs)}; {errors}; {theirs / usual:.3g} times at the default tolerance"
     )
     yield Row(f"Map, {case.name}, one thread: times faster", name, theirs / one, 20, detail=detail)
-    yield Row(f"Map, {case.name}, two threads: times faster", "one thread", one / two, 1.7, detail=duration(two))
+    yield Row(f"Map, {case.name}, two threads: times faster", "one thread", alone / two, 1.7, detail=duration(two))
     yield Row(
         f"Map, {case.name}: share of the time to a first picture",
         "the whole",
@@ -89,9 +90,9 @@ def _first_picture(whole) -> float:
     def stop(picture):
         raise Cancelled
 
-    start = time.perf_counter()
+    start = time.process_time()
     try:
         whole(1, Progress(on_partial=stop))
     except Cancelled:
-        return time.perf_counter() - start
+        return time.process_time() - start
     return float("inf")

@@ -1,5 +1,6 @@
 """Ten times the job should cost no more than ten times the time and memory, with a fifth to spare for noise."""
 
+import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -22,7 +23,7 @@ def rows() -> Iterator[Row]:
         usual = partial(run, Solver(UNTIL))
         yield from _compared(f"points, {case.name}", usual, partial(run, Solver(UNTIL, 10_001)))
         yield from _compared(f"horizon, {case.name}", usual, partial(run, Solver(10 * UNTIL)))
-        yield from _compared(f"sweep, {case.name}", _sweep(case, 1000), _sweep(case, 10_000), rounds=5)
+        yield from _compared(f"sweep, {case.name}", _sweep(case, 3000), _sweep(case, 30_000), 2, time.process_time)
     yield from _compared("states, 12 to 120", _patches(4), _patches(40))
 
 
@@ -41,8 +42,10 @@ def _patches(count: int) -> Callable[[], object]:
     return partial(simulate, *typed("\n".join(lines), {"beta": 3e-4}, initial), Solver(UNTIL))
 
 
-def _compared(what: str, usual: Callable[[], object], tenfold: Callable[[], object], rounds: int = 50) -> Iterator[Row]:
-    small, large = quickest(usual, tenfold, rounds=rounds, repeats=2)
+def _compared(
+    what: str, usual: Callable[[], object], tenfold: Callable[[], object], rounds: int = 50, clock=time.perf_counter
+) -> Iterator[Row]:
+    small, large = quickest(usual, tenfold, rounds=rounds, repeats=2, clock=clock)
     detail = f"{duration(large)} against {duration(small)}"
     yield Row(f"Ten times the {what}: time", "the usual size", large / small, _TARGET, False, detail)
     small, large = _peak_bytes(usual), _peak_bytes(tenfold)
