@@ -16,4 +16,4 @@ DIGITS = 1200
 """Of an exact fraction."""
 MAGNITUDE = 300
 """Numbers lie between 1e-300 and 1e300."""
-POINTS = 10_000_000
+POINTS = 1_000_000

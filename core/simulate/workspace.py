@@ -6,6 +6,7 @@ import numpy as np
 
 from core.errors import InputError
 from core.i18n import tr
+from core.model import limits
 from core.model.project import Solver
 from core.numbers import format_number
 from core.simulate.jit import COMPILED
@@ -14,7 +15,6 @@ from core.simulate.schedule import Schedule
 from core.simulate.system import System
 from core.simulate.tableaux import TABLEAUX
 
-MOST_POINTS = 1_000_000
 MOST_NUMBERS = 50_000_000
 MOST_STEPS = 100_000_000
 
@@ -52,7 +52,7 @@ def check_end(until: float) -> None:
 
 
 def check_points(points: int, states: int, fewest: int = 2) -> None:
-    limit = min(MOST_POINTS, MOST_NUMBERS // max(states, 1))
+    limit = min(limits.POINTS, MOST_NUMBERS // max(states, 1))
     if not fewest <= points <= limit:
         raise InputError(tr("The number of points must be from 2 to {limit}.", limit=limit))
 
