@@ -12,7 +12,7 @@ import sympy
 
 from core.analysis.shapes import moving_symbols, shape_of
 from core.model.model import Model, symbol
-from core.model.terms import signed_terms
+from core.model.terms import rate_terms, signed_terms
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Infection:
     transitions: tuple[sympy.Expr, ...]
     susceptible: tuple[str, ...] = ()
     """The uninfected classes that contagion draws from."""
+    routes: frozenset[tuple[str, str]] = frozenset()
+    """(from, to) of each contagion, also where the infected arrive only after a delay."""
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,14 @@ def infection_of(model: Model) -> Infection:
         new = _new_infections(model, infected, terms)
     transitions = tuple(_transitions(model, state, part) for state, part in zip(infected, new, strict=True))
     uninfected = [state for state in model.states if state not in names]
-    drawn_from = {source for gain in gains if gain.term.state in names for source in gain.drawn_from}
-    return Infection(infected, new, transitions, tuple(state for state in uninfected if state in drawn_from))
+    routes = {(source, gain.term.state) for gain in gains if gain.term.state in names for source in gain.drawn_from}
+    susceptible = tuple(state for state in uninfected if any(source == state for source, _ in routes))
+    return Infection(infected, new, transitions, susceptible, frozenset(routes))
 
 
 def _terms(model: Model, state: str, expression: sympy.Expr) -> list[_Term]:
     moving = moving_symbols(model)
-    shaped = [(sign, size, shape_of(size, moving)) for sign, size in signed_terms(expression)]
+    shaped = [(sign, size, shape_of(size, moving)) for sign, size in rate_terms(expression, symbol(state), moving)]
     return [_Term(state, sign, size, shape, _needs(shape, moving)) for sign, size, shape in shaped]
 
 
@@ -96,15 +99,30 @@ def _vanishes(factor: sympy.Expr, states: set[sympy.Symbol]) -> bool:
 
 def _gains(terms: list[_Term]) -> list[_Gain]:
     fed = {term.state for term in terms if term.sign > 0 and not term.needs}
-    losses = {(term.state, term.needs) for term in terms if term.sign < 0}
     gains = []
     for term in terms:
         if term.sign > 0:
-            losers = {state for state in term.needs - {term.state} if (state, term.needs) in losses}
-            drawn_from = frozenset(losers if losers != term.needs else ())
+            drawn_from = _drawn_from(term, terms)
             causes = term.needs - drawn_from
             gains.append(_Gain(term, causes - fed or causes, drawn_from))
     return gains
+
+
+def _drawn_from(gain: _Term, terms: list[_Term]) -> frozenset[str]:
+    """The classes that pay for a gain on contact. Where all in contact lose by it, the likeliest of them."""
+    losses = [term for term in terms if term.sign < 0 and term.needs == gain.needs and term.state != gain.state]
+    losers = {term.state for term in losses} & gain.needs
+    if losers != gain.needs:
+        return frozenset(losers)
+    # Crowding kills on contact too, but at its own rate; a virus is absorbed, but comes from the infected cell.
+    same_rate = {term.state for term in losses if term.size == gain.size}
+    same_names = {term.state for term in losses if term.size.free_symbols <= gain.size.free_symbols}
+    steps = {(term.state, term.shape.name) for term in terms if term.sign > 0 and term.shape.is_Symbol}
+    renewed = {term.state for term in terms if term.sign > 0 and term.needs <= {term.state}}
+    for likely in (same_rate, same_names, renewed, losers - upstream([gain.state], steps)):
+        if frozenset() < losers & likely < losers:
+            return frozenset(losers & likely)
+    return frozenset()
 
 
 def _infected(terms: list[_Term], gains: list[_Gain]) -> set[str]:
@@ -119,8 +137,9 @@ def _infected(terms: list[_Term], gains: list[_Gain]) -> set[str]:
         contagions = [gain for gain in contagions if _balances(gain.term.shape, terms)] or contagions
         if contagions:
             infected = upstream((gain.term.state for gain in contagions), edges)
-            if any(gain.drawn_from - infected for gain in contagions):
-                return infected
+            # A class that only takes from the infected, as those who stifle a rumour do, carries no infection.
+            if first := [gain.term.state for gain in contagions if gain.drawn_from - infected]:
+                return upstream(first, edges)
     return _self_sustaining(gains, fed)
 
 
@@ -157,9 +176,29 @@ def _new_infections(model: Model, infected: tuple[str, ...], terms: list[_Term])
     for parts in addends:
         shapes = {part.shape for part in parts if part.sign > 0 and part.shape.free_symbols & uninfected}
         new += [part for part in parts if part.shape in shapes]  # the loss in (beta - u)*S*I comes along
+    new += _leaving_after_a_delay(model, new, terms)
     if not any(part.needs for part in new):
         new = [term for term in terms if term.state in infected and _is_own_growth(term, infected, terms)]
     return tuple(sympy.Add(*(part.sign * part.size for part in new if part.state == state)) for state in infected)
+
+
+def _leaving_after_a_delay(model: Model, new: list[_Term], terms: list[_Term]) -> list[_Term]:
+    """A stage of fixed length loses the new infections of a delay ago. They were never a transition out of it."""
+    lags, gained = {lag.symbol for lag in model.lags}, {(term.state, term.shape) for term in new}
+    delayed = {
+        (state, model.undelayed(size))
+        for state, rate in zip(model.states, model.rates, strict=True)
+        for sign, size in (signed_terms(rate) if lags else ())
+        if sign < 0 and size.free_symbols & lags
+    }
+    return [
+        term
+        for term in terms
+        if term.sign < 0
+        and (term.state, term.size) in delayed
+        and (term.state, term.shape) in gained
+        and term not in new
+    ]
 
 
 def _is_own_growth(term: _Term, infected: tuple[str, ...], terms: list[_Term]) -> bool:
@@ -180,5 +219,5 @@ def _is_own_growth(term: _Term, infected: tuple[str, ...], terms: list[_Term]) -
 def _transitions(model: Model, state: str, new: sympy.Expr) -> sympy.Expr:
     rate = model.undelayed_rates[model.states.index(state)]
     as_typed = new - rate
-    by_terms = sympy.Add(*(sign * size for sign, size in signed_terms(as_typed)))
+    by_terms = sympy.Add(*(sign * size for sign, size in rate_terms(as_typed, symbol(state), model.state_symbols)))
     return min(as_typed, by_terms, key=sympy.count_ops)

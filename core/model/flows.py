@@ -9,7 +9,7 @@ from itertools import combinations
 import sympy
 
 from core.model.model import Model, symbol
-from core.model.terms import is_share, signed_terms
+from core.model.terms import is_share, rate_terms, signed_terms
 
 _MOST_BRANCHES = 10
 
@@ -73,7 +73,7 @@ def ledger(model: Model) -> Ledger:
     entries = [
         _Entry(state, sign, term)
         for state, rate in zip(model.states, model.written_rates or model.rates, strict=True)
-        for sign, term in _netted(signed_terms(rate.xreplace(mixed)), state, matcher)
+        for sign, term in _netted(rate_terms(rate.xreplace(mixed), symbol(state), model.state_symbols), state, matcher)
     ]
     matcher.match(entries)
     left = _matched_through_helpers([entry for entry in entries if entry.term != 0], model, matcher)

@@ -1,5 +1,7 @@
 """Rates as sums of gains and losses."""
 
+from collections.abc import Collection
+
 import sympy
 
 _MOST_TERMS = 400
@@ -15,6 +17,17 @@ def signed_terms(expression: sympy.Expr) -> list[tuple[int, sympy.Expr]]:
         coefficient, rest = term.as_coeff_Mul()
         terms[rest] = terms.get(rest, 0) + coefficient
     return [(1 if size > 0 else -1, abs(size) * rest) for rest, size in terms.items() if size != 0]
+
+
+def rate_terms(rate: sympy.Expr, own: sympy.Symbol, states: Collection[sympy.Symbol]) -> list[tuple[int, sympy.Expr]]:
+    """The signed terms of one state's rate. In I*(R0*S - 1) the bracket is growth less loss, and no share."""
+    terms, opened = signed_terms(rate), []
+    for sign, term in terms:
+        moving = [factor for factor in sympy.Mul.make_args(term) if factor.has(*states)]
+        is_per_head = sign < 0 and len(moving) == 2 and own in moving
+        share = next(filter(is_share, moving), None) if is_per_head else None
+        opened += [sign * term] if share is None else [sign * term / share * part for part in share.args]
+    return signed_terms(sympy.Add(*opened)) if len(opened) > len(terms) else terms
 
 
 def _distributed(expression: sympy.Expr) -> list[sympy.Expr]:

@@ -40,6 +40,11 @@ def verdicts(result):
         ("T' = 1 - 4*T*V - T; I' = 4*T*V - I - I*Z; V' = I - 2*V; Z' = 2*I*Z - Z", "I V", 2),
         ("S' = 1 - 4*S*I - S; E' = 4*S*I - E*I - 2*E; I' = E + E*I - I", "E I", 2),
         ("S' = 1 - S*(1 - exp(-3*I - 3*A)) - S; I' = S*(1 - exp(-3*I - 3*A)) - 2*I; A' = I - A", "I A", 3),
+        ("S' = 2*S - S*(S + E + I) - 6*S*I; E' = 6*S*I - E*(1 + S + E + I); I' = E - I*(S + E + I)", "E I", 2),
+        ("T' = -T*V; I' = T*V - I; V' = 4*I - 0.3*V - T*V", "I V", 2),
+        ("T' = T*(1 - T - I) - T*V; I' = T*V - I; V' = 8*I - 3*V - T*V", "I V", 2),
+        ("X' = -10*X*Y; Y' = 10*X*Y - Y*(Y + Z) - Y; Z' = Y*(Y + Z) + Y", "Y", 3),
+        ("S' = 1 - 3*S*I - S; I' = I*(3*S - 1)", "I", 3),
     ],
 )
 def test_infection_is_inferred_from_structure(equations, infected, r0):
