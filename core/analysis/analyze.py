@@ -1,13 +1,17 @@
 """R0, the equilibria and their stability, for one model at one set of values."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+
+import sympy
 
 from core.analysis.conclusion import conclusion
 from core.analysis.conservation import Total, counters
 from core.analysis.equilibria import Equilibria, equilibria_of
 from core.analysis.exact.evaluate import ROUNDED_DIGITS, Evaluation, Undefined
+from core.analysis.exact.scalars import ZERO, is_zero, rational
 from core.analysis.results import Analysis, Equilibrium
 from core.analysis.roots import Root
 from core.analysis.stability import judged, unjudged
@@ -28,10 +32,14 @@ def analyze(
     progress: Progress | None = None,
     *,
     delays: bool = True,
+    search_delays: bool = True,
     frozen_at: Fraction | float = 0,
     judge_infeasible: bool = False,
 ) -> Analysis:
-    """Without `delays`, the verdicts are those for no delay. Rates that depend on time are frozen at `frozen_at`."""
+    """Without `delays`, the verdicts are those for no delay. Rates that depend on time are frozen at `frozen_at`.
+
+    Without `search_delays`, the verdicts are the same, but no critical delay is sought numerically.
+    """
     progress = progress or Progress()
     system = System(model, values, frozen_at)
     delayed = _has_delay(system)
@@ -40,7 +48,7 @@ def analyze(
     roots = _with_chosen(system, found.points, chosen)
     equilibria = [judged(system, root) for root in roots if root.feasible]
     if model.lags and delays:
-        equilibria = [_with_delay(model, values, point, progress, frozen_at) for point in equilibria]
+        equilibria = [_with_delay(model, values, point, progress, frozen_at, search_delays) for point in equilibria]
     sentence = conclusion(threshold, equilibria, exhaustive=not found.doubt)
     if model.depends_on_time:
         sentence = tr("If the rates stayed as at t = {time}: {text}", time=format_number(frozen_at), text=sentence)
@@ -79,11 +87,16 @@ def _with_chosen(system: System, roots: tuple[Root, ...], chosen: Root | None) -
 
 
 def _with_delay(
-    model: Model, values: Values, equilibrium: Equilibrium, progress: Progress, frozen_at: Fraction | float
+    model: Model,
+    values: Values,
+    equilibrium: Equilibrium,
+    progress: Progress,
+    frozen_at: Fraction | float,
+    search: bool,
 ) -> Equilibrium:
     from core.analysis.delay import judge_delay
 
-    delay = judge_delay(model, values, equilibrium, progress, frozen_at=frozen_at)
+    delay = judge_delay(model, values, equilibrium, progress, frozen_at=frozen_at, search=search)
     shape = equilibrium.shape if delay.stability == equilibrium.stability else ""
     return replace(equilibrium, delay=delay, stability=delay.stability, reason=delay.reason, shape=shape)
 
@@ -106,6 +119,19 @@ def _notes(system: System, found: Equilibria, frozen_at: Fraction | float) -> It
         )
     for total in system.totals:
         yield _total_note(system, total)
+    free = [root for root in found.points if root.is_free_of(system.infected)]
+    if free and any(total.in_transit for total in system.totals) and not any(root.feasible for root in free):
+        yield tr(
+            "The disease-free state that the history allows has a negative class: the starting values do not hold "
+            "those who are in transit at t = 0."
+        )
+    if _has_equilibria_out_of_reach(system, found):
+        yield tr(
+            "From these starting values, {total} stays at {level}. The verdicts also allow for disturbances that "
+            "change it, and some equilibria listed have another total.",
+            total=" + ".join(display_name(model.states[index]) for index in system.active),
+            level=format_number(sum(system.values[model.states[index]] for index in system.active)),
+        )
     if counters(model):
         yield tr(
             "Nothing depends on {names}, which only keeps count and may never come to rest. It is left out of the "
@@ -118,6 +144,21 @@ def _notes(system: System, found: Equilibria, frozen_at: Fraction | float) -> It
         yield tr("Some equilibria form a continuum. One point stands for each, and its verdict is for that point only.")
     if any(root.rounded for root in found.points):
         yield tr("Irrational constants in the equations were rounded to {digits} digits.", digits=ROUNDED_DIGITS)
+
+
+def _has_equilibria_out_of_reach(system: System, found: Equilibria) -> bool:
+    """Proportions keep their sum only where it is 1. Seen at one point of that plane, with no special coordinate."""
+    level = sum((system.start[index] for index in system.active), ZERO)
+    sums = (math.fsum(root.floats[index] for index in system.active) for root in found.points if root.feasible)
+    if system.totals or len(system.active) < 2 or not level or all(math.isclose(each, float(level)) for each in sums):
+        return False
+    weights = [rational(math.sqrt(index + 2)) for index in range(len(system.start))]
+    scale = level / sum((weights[index] for index in system.active), ZERO)
+    evaluation = system.at([weight * scale for weight in weights])
+    try:
+        return is_zero(evaluation.value(sympy.Add(*(system.model.undelayed_rates[index] for index in system.active))))
+    except Undefined:
+        return False
 
 
 def _total_note(system: System, total: Total) -> str:

@@ -58,9 +58,10 @@ def judge_delay(
     progress: Progress | None = None,
     *,
     frozen_at: Fraction | float = 0,
+    search: bool = True,
 ) -> DelayStability:
     """`equilibrium` holds the verdict for no delay. Of several delays, `critical` is for the first."""
-    return study_delay(model, values, equilibrium, progress, frozen_at=frozen_at).verdict
+    return study_delay(model, values, equilibrium, progress, frozen_at=frozen_at, search=search).verdict
 
 
 def study_delay(
@@ -71,8 +72,9 @@ def study_delay(
     *,
     frozen_at: Fraction | float = 0,
     name: str | None = None,
+    search: bool = True,
 ) -> DelayStudy:
-    """`name` chooses which of several delays is varied."""
+    """`name` chooses which of several delays is varied. Without `search`, no new numerical search is made along it."""
     progress, system = progress or Progress(), System(model, values, frozen_at)
     if equilibrium.jacobian is None:
         return DelayStudy(DelayStability("inconclusive", equilibrium.reason, ()))
@@ -82,7 +84,7 @@ def study_delay(
         reason = tr("Undecided, because the characteristic equation could not be formed with a bounded error.")
         return DelayStudy(DelayStability("inconclusive", reason, ()))
     study = _by_polynomial(study, system, equilibrium) or _by_scan(
-        study, system, equilibrium, name, frozen_at, progress
+        study, system, equilibrium, name, frozen_at, progress, search
     )
     critical = study.switches[0] if study.switches else None
     verdict = replace(study.verdict, reason=f"{study.verdict.reason} {study.outlook}", critical=critical)
@@ -215,13 +217,17 @@ def _by_scan(
     name: str | None,
     frozen_at: Fraction | float,
     progress: Progress,
+    search: bool,
 ) -> DelayStudy:
     names = delay_parameters(system.model)
     if not names or study.linear is None:
         return replace(study, outlook=tr("To search for a critical delay, write the delay as a parameter."))
     name = name if name in names else names[0]
     point = np.array(list(equilibrium.point.values()))[system.active]
-    scan = scan_delay(system.model, system.values, name, point, study.linear, frozen_at, progress)
+    scan = scan_delay(system.model, system.values, name, point, study.linear, frozen_at, progress, search)
+    if scan is None and not search:
+        outlook = tr("The critical delay is not computed yet; it is sought when the slider rests.")
+        return replace(study, verdict=replace(study.verdict, search_skipped=True), outlook=outlook)
     if scan is None or scan.contradicts(study.verdict.stability, float(system.values[name])):
         return replace(study, outlook=tr("It could not be followed to other delays."))
     if scan.switches:

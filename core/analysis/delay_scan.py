@@ -55,10 +55,16 @@ def scan_delay(
     linear: LinearSystem,
     frozen_at: Fraction | float,
     progress: Progress,
+    search: bool = True,
 ) -> DelayScan | None:
-    """Follow the equilibrium at `point` (counters left out) as `name` grows from 0. None if it cannot be followed."""
+    """Follow the equilibrium at `point` (counters left out) as `name` grows from 0. None if it cannot be followed.
+
+    Without `search`, only a scan that is remembered is given.
+    """
     now = float(values[name])
     known = _remembered(model, tuple(item for item in values.items() if item[0] != name), name, frozen_at)
+    if not (known or search):
+        return None
     span = _span(linear, now)
     equations = Equations(model, values, name, (span.low, span.high), frozen_at)
     if now < 0:
@@ -72,6 +78,8 @@ def scan_delay(
     for path, scan in known:
         if path.face.support == support and path.passes(path.face.point(point, now)):
             return scan
+    if not search:
+        return None
     face = Face(equations, span, support)
     pace = Pace(span.high, 0.35, np.full(len(point), np.inf), stops_at_folds=True)
     if (traced := trace(face, face.point(point, now), pace, progress)) is None:

@@ -67,6 +67,8 @@ class DelayStability:
     roots: tuple[complex, ...]
     """The rightmost roots of the characteristic equation, rightmost first."""
     critical: CriticalDelay | None = None
+    search_skipped: bool = False
+    """`critical` is then None because it was not sought, and `reason` says so."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,3 +129,8 @@ class Analysis:
     conclusion: str
     notes: tuple[str, ...] = ()
     """Conserved totals, frozen time, why the search may be incomplete."""
+
+    @property
+    def search_skipped(self) -> bool:
+        """Some critical delay is yet to be sought."""
+        return any(point.delay and point.delay.search_skipped for point in self.equilibria)

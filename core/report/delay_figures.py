@@ -43,11 +43,14 @@ def studied(
     equilibria: tuple[Equilibrium, ...],
     number: int | None = None,
     progress: Progress | None = None,
+    search: bool = True,
 ) -> Studied:
     settings = project.settings.get("delay", {})
     number = chosen_equilibrium(equilibria, settings.get("equilibrium")) if number is None else number
     name = settings.get("delay") if isinstance(settings.get("delay"), str) else None
-    study = study_delay(model, values, equilibria[number], progress, frozen_at=project.frozen_at, name=name)
+    study = study_delay(
+        model, values, equilibria[number], progress, frozen_at=project.frozen_at, name=name, search=search
+    )
     return Studied(number, equilibria[number], study)
 
 

@@ -41,6 +41,8 @@ class DelayPanel(ExplainedPanel):
         self.tools.add(self.equilibrium, self._delay_group)
         self.add_results()
         self.drop()
+        self._hurried = False
+        session.settled.connect(self._finish)
         self.task.done.connect(self._take)
         self.equilibrium.picked.connect(self._pick_equilibrium)
         self.delay.picked.connect(self._pick_delay)
@@ -52,12 +54,19 @@ class DelayPanel(ExplainedPanel):
             self.clear()
             self.summary.show_message(tr("This model has no delay. Write one into an equation as I(t - tau)."))
         elif session.model and session.values is not None:
-            self.task.start(partial(_compute, session.project, session.model, session.values, self.chosen_view))
+            self._hurried = not session.resting and self.chosen_view == "roots"
+            work = partial(_compute, session.project, session.model, session.values, self.chosen_view, self._hurried)
+            self.task.start(work)
 
     def drop(self) -> None:
         super().drop()
         self.equilibrium.hide()
         self._delay_group.hide()
+
+    def _finish(self) -> None:
+        """While a slider moved, the critical delay was not sought."""
+        if self._hurried:
+            self.request_refresh()
 
     def _take(self, shown: _Shown) -> None:
         self.equilibrium.set_options(
@@ -77,7 +86,7 @@ class DelayPanel(ExplainedPanel):
         self.set_settings(delay=name)
 
 
-def _compute(project: Project, model: Model, values: Values, view: str, progress: Progress) -> _Shown:
+def _compute(project: Project, model: Model, values: Values, view: str, hurried: bool, progress: Progress) -> _Shown:
     from core.analysis.delay_scan import delay_parameters
     from core.report.delay_figures import delay_roots_figure, studied, undelayed_equilibria
     from core.report.delay_section import history, introduction, steps
@@ -85,7 +94,7 @@ def _compute(project: Project, model: Model, values: Values, view: str, progress
     from core.report.plain_text import block_text
 
     equilibria = undelayed_equilibria(project, model, values, progress)
-    chosen = studied(project, model, values, equilibria, None, progress)
+    chosen = studied(project, model, values, equilibria, None, progress, search=not hurried)
     choices = equilibrium_labels(equilibria), chosen.number, delay_parameters(model)
     if view == "steps":
         return _Shown(*choices, "", None, (*introduction(model, values), *steps(model, chosen)))
