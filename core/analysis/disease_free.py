@@ -42,6 +42,10 @@ def choose_disease_free(system: System, progress: Progress, found: Equilibria | 
             root = replace(choice.root, family=family)
             return replace(choice, root=root, stable=_stable_without_disease(system, root))
         return choice
+    if any(total.in_transit for total in system.totals) and _is_at_rest(system, start := _before_the_outbreak(system)):
+        # The history picks one state of a continuum, and one that does not fit the start picks a negative one.
+        root = Root(tuple(start))
+        return Choice(root, _whole_population_note(), _stable_without_disease(system, root))
     feasible = [root for root in roots if root.feasible]
     if not feasible and searched:
         return Choice(None, tr("The search found no disease-free equilibrium, so R0 is not given."))
@@ -57,14 +61,24 @@ def _the_stable_one(system: System, roots: list[Root]) -> Choice:
     if not candidates:
         return Choice(None, tr("No disease-free equilibrium is stable without disease, so R0 has no meaning."))
     start = [to_float(value) for value in system.start]
-    root = min(candidates, key=lambda root: math.dist(root.floats, start))
+    root = min(candidates, key=lambda root: (_lacks_susceptibles(system, root), math.dist(root.floats, start)))
     if len(candidates) > 1:
-        note = tr("Several disease-free states may be stable without disease; R0 takes the one nearest the start.")
+        note = tr(
+            "Several disease-free states may be stable without disease; of those with susceptibles, R0 takes the "
+            "one nearest the start."
+        )
+    elif _lacks_susceptibles(system, root):
+        note = tr("Without disease no susceptibles remain, so R0 says nothing of an outbreak from the starting values.")
     elif len(roots) > 1 and stable:
         note = tr("Of the disease-free states, R0 takes the one that is stable without disease.")
     else:
         note = ""
     return Choice(root, note, True if stable else None)
+
+
+def _lacks_susceptibles(system: System, root: Root) -> bool:
+    classes = list(map(system.model.states.index, system.infection.susceptible))
+    return bool(classes) and root.is_free_of(classes)
 
 
 def _stable_without_disease(system: System, root: Root) -> bool | None:
@@ -82,8 +96,7 @@ def _stable_without_disease(system: System, root: Root) -> bool | None:
 def _all_susceptible(system: System, progress: Progress) -> Choice:
     start = _before_the_outbreak(system)
     if _is_at_rest(system, start):
-        note = tr("The disease-free states form a continuum; R0 takes the whole starting population as susceptible.")
-        return Choice(Root(tuple(start)), note)
+        return Choice(Root(tuple(start)), _whole_population_note())
     if settled := _settled_from(system, start, progress):
         note = tr(
             "The disease-free states form a continuum; R0 takes the one that the whole starting population "
@@ -93,10 +106,15 @@ def _all_susceptible(system: System, progress: Progress) -> Choice:
     return Choice(None, tr("The disease-free states form a continuum, and none stands out as the one for R0."))
 
 
+def _whole_population_note() -> str:
+    return tr("The disease-free states form a continuum; R0 takes the whole starting population as susceptible.")
+
+
 def _before_the_outbreak(system: System) -> list[fmpq]:
     """The starting values, with all who are past susceptibility sent back to it."""
     states, start = system.model.states, system.start
     edges = {(flow.source, flow.target) for flow in flows(system.model) if flow.source and flow.target}
+    edges |= system.infection.routes
     ill = upstream(system.infection.infected, {(target, source) for source, target in edges})
     susceptible = set(system.infection.susceptible)
     point = list(start)

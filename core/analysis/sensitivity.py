@@ -5,11 +5,12 @@ work, are good to the last digit of a float, and show a corner as a disagreement
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from flint import fmpq, fmpq_mat
 
+from core.analysis.conservation import conserved_totals
 from core.analysis.exact.evaluate import Undefined
 from core.analysis.exact.scalars import Undecided, midpoint, precision, rational, to_float
 from core.analysis.nearby import Refiner
@@ -19,6 +20,7 @@ from core.analysis.threshold import reproduction_number
 from core.jobs import Progress
 from core.model.model import Model
 from core.model.project import Values
+from core.numbers import exact
 
 Indices = dict[str, float | None]
 _Quantities = Callable[[System, list[fmpq]], Sequence[fmpq]]
@@ -52,6 +54,11 @@ def r0_indices(
     threshold = threshold or reproduction_number(model, values, progress, frozen_at=frozen_at)
     if not threshold.value or threshold.point is None:
         return dict.fromkeys(model.parameters)
+    totals = conserved_totals(model, values, frozen_at)
+    if any(total.in_transit or set(total.weights) - {0, 1} for total in totals):
+        # With everybody susceptible, a total other than a head count has another level than at the start.
+        values = {**values, **{state: exact(size) for state, size in threshold.point.items()}}
+        model = replace(model, history=())
     found = _indices(model, values, threshold.point, _r0, frozen_at, progress or Progress())
     return {name: indices[0] if indices else None for name, indices in found.items()}
 

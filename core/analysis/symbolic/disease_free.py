@@ -1,13 +1,14 @@
 """The disease-free state in symbols: of all the solutions, the one that passes through a given numeric point."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy
 
 from core.analysis.conservation import counters
 from core.analysis.symbolic.elimination import Contradiction, DeadEnd, eliminate
-from core.analysis.symbolic.evaluate import Numbers, agree, value_of, vanishes
+from core.analysis.symbolic.evaluate import Numbers, agree, numbers_of, value_of, vanishes
 from core.analysis.symbolic.naming import free_name, name_of_total, starting_totals
 from core.analysis.symbolic.ratio import Field, Poly, Ratio, coefficients, is_zero
 from core.analysis.symbolic.region import populations
@@ -43,12 +44,15 @@ def disease_free_state(
     model: Model, rates: tuple[sympy.Expr, ...], infected: tuple[str, ...], values: Numbers, point: Mapping[str, float]
 ) -> DiseaseFree:
     """Falls back on a name for each non-zero state, so that F and V can still be written."""
-    try:
-        state = _solved(model, rates, infected, values, point)
-        if state.passes_through(values, point) and (state.unsolved or _is_steady(model, rates, state)):
-            return state
-    except (Contradiction, DeadEnd, ZeroDivisionError):
-        pass
+    empty = tuple(name for name in model.states if point[name] == 0)
+    switched_off = {name: sympy.S.Zero for name in model.parameter_symbols if values[name] == 0}
+    simpler = tuple(rate.xreplace(switched_off) for rate in rates)
+    # With no births, or no infected immigrants, the state is another than the general one, or exists only then.
+    for equations, absent in dict.fromkeys([(rates, infected), (rates, empty), (simpler, infected), (simpler, empty)]):
+        with suppress(Contradiction, DeadEnd, ZeroDivisionError):
+            state = _solved(model, equations, absent, values, point)
+            if state.passes_through(values, point) and (state.unsolved or _is_steady(model, equations, state)):
+                return state
     names = {
         name: free_name(model, f"{name}_0") for name in model.states if point[name] != 0 and name not in counters(model)
     }
@@ -66,10 +70,15 @@ def _is_steady(model: Model, rates: tuple[sympy.Expr, ...], state: DiseaseFree) 
 
 
 def _solved(
-    model: Model, rates: tuple[sympy.Expr, ...], infected: tuple[str, ...], values: Numbers, point: Mapping[str, float]
+    model: Model, rates: tuple[sympy.Expr, ...], absent: tuple[str, ...], values: Numbers, point: Mapping[str, float]
 ) -> DiseaseFree:
-    totals = dict(starting_totals(model))
-    healthy = {symbol(name): sympy.S.Zero for name in (*infected, *counters(model))}
+    there = {**values, **numbers_of(point)}
+    totals = {
+        name: total
+        for name, total in starting_totals(model).items()
+        if agree(value_of(total, there), value_of(total, values))  # not so where some are in transit
+    }
+    healthy = {symbol(name): sympy.S.Zero for name in (*absent, *counters(model))}
     moving = [rate for name, rate in zip(model.states, rates, strict=True) if name not in counters(model)]
     equations = [part.xreplace(healthy) for part in (*moving, *(total - name for name, total in totals.items()))]
     unknown = [state for state in model.state_symbols if state not in healthy]

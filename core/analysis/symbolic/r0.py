@@ -106,7 +106,7 @@ def next_generation(
     there = {**numbers, **numbers_of(point)}
     whole = infection_of(model)
     rates, new, transitions = (
-        tuple(active_branch(part, there) for part in parts)
+        tuple(_first_powers(active_branch(part, there), there) for part in parts)
         for parts in (model.undelayed_rates, whole.new, whole.transitions)
     )
     infection = Infection(whole.infected, new, transitions)
@@ -118,6 +118,12 @@ def next_generation(
         if found.state.passes_through(numbers, point):
             return found
     return None
+
+
+def _first_powers(rate: sympy.Expr, there: Numbers) -> sympy.Expr:
+    """At I = 0, I^p has a slope other than 0 only where p is 1, and no formula in p gives it."""
+    linear = [part for part in rate.atoms(sympy.Pow) if value_of(part.exp, there) == 1]
+    return rate.xreplace({part: part.base for part in linear if value_of(part.base, there) == 0})
 
 
 def _derive(
