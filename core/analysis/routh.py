@@ -29,6 +29,7 @@ from core.i18n import tr
 
 _Row = list[Any]
 _SPLIT_BY_ROUNDING = 1e-9
+_HIGHEST_WITH_EPSILON = 50  # the cells below it are ratios of ever longer polynomials in ε
 
 
 def routh_table(coefficients: Sequence[Fraction]) -> RouthTable:
@@ -91,6 +92,11 @@ def _array(polynomial: list[Scalar]) -> tuple[list[_Row], list[Any], list[str]]:
             origin = "zero-row"
             notes.append(_zero_row_note(power))
         elif is_zero(row[0]):
+            if power > _HIGHEST_WITH_EPSILON:
+                message = tr(
+                    "A zero pivot can be worked through only up to the power {limit}.", limit=_HIGHEST_WITH_EPSILON
+                )
+                raise InputError(message)
             shared = dense.gcd(_row_polynomial(rows[-1], power + 1), _row_polynomial(row, power))[0::2]
             row = [EPSILON * part + value for value, part in zip(row, shared + [ZERO] * len(row), strict=False)]
             origin = "zero-pivot"

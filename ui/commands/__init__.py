@@ -62,12 +62,15 @@ def _run_command(words: list[str]) -> int:
         if name == words[0]:  # the others' imports would slow every command
             import_module(f"{__name__}.{name}").configure(subparser)
             subparser.add_argument("--language", choices=LANGUAGES, default="en", help=tr("language of the output"))
-    # argparse would take the polynomial -s^2+1 for an option, but not with a space in it.
-    arguments = parser.parse_args(
-        [word + " " if re.match(r"-[\d.(s]", word) and words[0] == "routh" else word for word in words]
-    )
+    arguments = parser.parse_args(list(map(_not_an_option, words, ["", *words])))
     set_language(arguments.language)
     return import_module(f"{__name__}.{arguments.command}").run(arguments) or 0
+
+
+def _not_an_option(word: str, before: str) -> str:
+    """argparse would take the formula -s^2+1 for an option, but not with a space in it."""
+    is_formula = re.match(r"-[\d.(]|-\w.*[-+*/^(]|-s$", word) or (before == "--function" and re.match(r"-\w", word))
+    return word + " " if is_formula and not word.startswith("-o") else word
 
 
 def _prepare_streams() -> None:

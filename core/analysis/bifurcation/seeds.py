@@ -2,13 +2,14 @@
 
 import itertools
 import math
+import time
 
 import numpy as np
 import sympy
 
 from core.analysis.bifurcation.curve import Span
 from core.analysis.bifurcation.equations import Equations, slope
-from core.analysis.equilibria import equilibria_of
+from core.analysis.equilibria import Equilibria, equilibria_of
 from core.analysis.exact.evaluate import NotRational
 from core.analysis.exact.quotient import TooLarge
 from core.analysis.exact.scalars import Undecided
@@ -24,26 +25,26 @@ from core.report.figure import Array
 Seed = tuple[Array, float]
 
 _EVEN, _GEOMETRIC = 24, 16
+_SECONDS, _FEWEST = 12, 4
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _MOST_STATES_ELIMINATED = 5
 
 
 def find_seeds(equations: Equations, span: Span, progress: Progress) -> tuple[list[Seed], list[str]]:
     """The non-negative equilibria at many values, and notes on what may have been missed."""
     turns = _singular_values(equations, span, progress)
-    values = _values_to_try(equations, span, turns or [])
+    wanted = _values_to_try(equations, span, turns or [])
+    solved = _solved_in_time(equations, wanted, progress)
     seeds: list[Seed] = []
     searched, continua = False, []
-    for done, value in enumerate(values):
-        progress.report(0.3 * done / len(values))
-        system = equations.system_at(value)
-        found = equilibria_of(system, progress)
+    for value, system, found in solved:
         roots = [root for root in found.points if root.feasible]
         searched |= bool(found.doubt)
         seeds += [(np.array(root.floats)[system.active], value) for root in roots if not root.family]
         if families := [root for root in roots if root.family]:
             continua.append((system, families, value))
     notes = []
-    if len(continua) > len(values) / 2:
+    if len(continua) > len(solved) / 2:
         system, families, value = continua[0]
         chosen = threshold_of(system, equations.frozen_at, progress)[1]
         families = [chosen if chosen and chosen.family == root.family else root for root in families]
@@ -51,14 +52,28 @@ def find_seeds(equations: Equations, span: Span, progress: Progress) -> tuple[li
         notes.append(tr("Some equilibria form a continuum. One branch stands for each."))
     if searched:
         notes.append(tr("The equilibria come from a numerical search, so a branch may be missing."))
-    elif turns is None:
+    elif turns is None or len(solved) < len(wanted):
         message = tr(
             "Branches were started from all equilibria at {count} values. A closed loop that lies wholly between "
             "two of them would be missed.",
-            count=len(values),
+            count=len(solved),
         )
         notes.append(message)
     return seeds, notes
+
+
+def _solved_in_time(
+    equations: Equations, values: list[float], progress: Progress
+) -> list[tuple[float, System, Equilibria]]:
+    """In an order that spreads over the range, since a large model has time for only a few."""
+    deadline, solved = time.monotonic() + _SECONDS, {}
+    for place in sorted(range(len(values)), key=lambda place: place * _GOLDEN_RATIO % 1):
+        if len(solved) >= _FEWEST and time.monotonic() > deadline:
+            break
+        progress.report(0.3 * len(solved) / len(values))
+        system = equations.system_at(values[place])
+        solved[place] = values[place], system, equilibria_of(system, progress)
+    return [solved[place] for place in sorted(solved)]
 
 
 def _values_to_try(equations: Equations, span: Span, turns: list[float]) -> list[float]:

@@ -2,6 +2,8 @@
 
 from itertools import pairwise, zip_longest
 
+from flint import fmpq, fmpq_poly
+
 from core.analysis.exact.scalars import ONE, ZERO, Scalar, is_zero, sign
 
 Dense = list[Scalar]
@@ -15,7 +17,14 @@ def add(p: Dense, q: Dense) -> Dense:
     return trimmed([a + b for a, b in zip_longest(p[::-1], q[::-1], fillvalue=ZERO)][::-1])
 
 
+def _are_rational(p: Dense, q: Dense) -> bool:
+    """FLINT's own polynomials are then far quicker."""
+    return all(isinstance(value, fmpq) for value in (*p, *q))
+
+
 def multiply(p: Dense, q: Dense) -> Dense:
+    if _are_rational(p, q):
+        return (fmpq_poly(p[::-1]) * fmpq_poly(q[::-1])).coeffs()[::-1]
     product = [ZERO] * (len(p) + len(q) - 1)
     for i, a in enumerate(p):
         if not is_zero(a):
@@ -25,6 +34,9 @@ def multiply(p: Dense, q: Dense) -> Dense:
 
 
 def divide(p: Dense, q: Dense) -> tuple[Dense, Dense]:
+    if _are_rational(p, q):
+        whole, remainder = divmod(fmpq_poly(p[::-1]), fmpq_poly(q[::-1]))
+        return whole.coeffs()[::-1], remainder.coeffs()[::-1]
     rest, quotient, inverse = list(p), [], ONE / q[0]
     while len(rest) >= len(q):
         factor = rest.pop(0) * inverse
@@ -44,6 +56,8 @@ def derivative(p: Dense) -> Dense:
 
 
 def gcd(p: Dense, q: Dense) -> Dense:
+    if _are_rational(p, q):
+        return fmpq_poly(p[::-1]).gcd(fmpq_poly(q[::-1])).coeffs()[::-1]
     while q:
         p, q = q, divide(p, q)[1]
         q = q and monic(q)

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from pytest import approx
 
 
@@ -41,3 +42,15 @@ def test_routh_for_people(ambang):
 
 def test_routh_takes_a_leading_minus(ambang):
     assert json.loads(ambang("routh", "-s^2-3s-2", "--json")[1])["coefficients"] == [1, 3, 2]
+
+
+def test_many_zero_pivots_are_worked_through_or_refused_at_once(ambang):
+    assert json.loads(ambang("routh", "s^41 + 1", "--json")[1])["right"] == 20
+    status, _, errors = ambang("routh", "s^100 + s + 1")
+    assert status == 2 and "zero pivot" in errors
+
+
+@pytest.mark.parametrize("function", ["-I", "-log(1+I)"])
+def test_a_formula_may_start_with_a_minus(ambang, function):
+    output = ambang("lyapunov", "sis", "--at", "disease-free", "--function", function, "--json")[1]
+    assert json.loads(output)["verdict"] == "refuted"
