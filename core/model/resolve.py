@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from core.i18n import mark, tr
 from core.model.grammar import FUNCTIONS, KEYWORDS, Node, closing_brackets, parse
@@ -218,18 +219,20 @@ class Resolver:
     def _with_decimal_commas(self, tokens: list[Token]) -> list[Token]:
         """0,5 is a half, except directly in a list of arguments, unless semicolons part that list."""
         partners = closing_brackets(tokens, self._source)
-        lists = [False]
+        lists, spare = [False], [False]
         result: list[Token] = []
         for index, token in enumerate(tokens):
             if token.kind == "OPEN":
                 is_list = index > 0 and self._takes_list(tokens[index - 1])
                 lists.append(is_list and all(other.kind != "BREAK" for other in tokens[index : partners[index]]))
+                spare.append(is_list and _has_spare_argument(tokens[index - 1], tokens[index + 1 : partners[index]]))
             elif token.kind == "CLOSE":
                 lists.pop()
+                spare.pop()
             if len(result) > 1 and is_decimal_comma(result[-2], result[-1], token) and not lists[-1]:
                 result[-2:] = [self._decimal(result[-2], token)]
                 continue
-            if len(result) > 1 and is_decimal_comma(result[-2], result[-1], token):
+            if len(result) > 1 and is_decimal_comma(result[-2], result[-1], token) and spare[-1]:
                 template = mark("The comma in “{text}” is read as parting two arguments. For a decimal, use a point.")
                 self._rule(replace(result[-2], end=token.end), template)
             result.append(token.becoming("COMMA") if token.kind == "BREAK" else token)
@@ -282,3 +285,10 @@ def _outside_calls(tokens: list[Token], opening: int) -> Iterator[Token]:
                 return
         elif not in_call[-1]:
             yield token
+
+
+def _has_spare_argument(callee: Token, inside: list[Token]) -> bool:
+    """Only then could one of the commas be a decimal mark: max(0,5) and if(t<1,1,0) have one reading."""
+    depths = accumulate((token.kind == "OPEN") - (token.kind == "CLOSE") for token in inside)
+    commas = sum(token.kind == "COMMA" and depth == 0 for token, depth in zip(inside, depths, strict=True))
+    return commas >= (FUNCTIONS.get(callee.text) or 2)

@@ -358,3 +358,9 @@ def test_polynomials():
     for text in ("1/s", "s + k", "sqrt(s)", "(s + 1)^100*(s + 2)^100", "exp(s)", "", "s^2 + sqrt(2)"):
         with pytest.raises(EquationError, match="polynomial, line 1"):
             parse_polynomial(text)
+
+
+@pytest.mark.parametrize("text", ["max(0,1 - S)", "if(t<1,1,0)", "min(max(0,1), 2)"])
+def test_a_comma_that_can_only_part_arguments_is_not_questioned(text):
+    rulings = read_equations(project(f"S' = {text}{OTHERS}")).rulings
+    assert not any("comma" in ruling.message for ruling in rulings)
