@@ -70,7 +70,7 @@ def apply_theme(theme: Theme) -> None:
     if dark:  # the style outlines a tick box in a darker shade of this role, which these widgets never paint
         palette.setColor(_Role.Window, QColor(_DISABLED[dark]))
         for kind in ("QCheckBox", "QRadioButton", "QListView", "QTableView"):
-            QApplication.setPalette(palette, kind)
+            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 def apply_text_size(projector: bool) -> None:

@@ -28,7 +28,9 @@ class FlowLayout(QHBoxLayout):
     def __init__(self, parent: QWidget | None = None, gap: int = 8) -> None:
         self._widgets: list[QWidget] = []
         self._gap = gap
-        super().__init__(parent)
+        super().__init__()
+        if parent is not None:
+            parent.setLayout(self)
         self.setContentsMargins(0, 0, 0, 0)
 
     def add(self, *widgets: QWidget) -> None:
