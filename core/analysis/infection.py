@@ -176,29 +176,33 @@ def _new_infections(model: Model, infected: tuple[str, ...], terms: list[_Term])
     for parts in addends:
         shapes = {part.shape for part in parts if part.sign > 0 and part.shape.free_symbols & uninfected}
         new += [part for part in parts if part.shape in shapes]  # the loss in (beta - u)*S*I comes along
-    new += _leaving_after_a_delay(model, new, terms)
+    new += _taken_back(model, new, terms)
     if not any(part.needs for part in new):
         new = [term for term in terms if term.state in infected and _is_own_growth(term, infected, terms)]
     return tuple(sympy.Add(*(part.sign * part.size for part in new if part.state == state)) for state in infected)
 
 
-def _leaving_after_a_delay(model: Model, new: list[_Term], terms: list[_Term]) -> list[_Term]:
-    """A stage of fixed length loses the new infections of a delay ago. They were never a transition out of it."""
-    lags, gained = {lag.symbol for lag in model.lags}, {(term.state, term.shape) for term in new}
+def _taken_back(model: Model, new: list[_Term], terms: list[_Term]) -> list[_Term]:
+    """Losses that are a part of the new infections, and no transition out of the class.
+
+    Such are the share in beta*S*I - p*beta*S*I, and the infections of a delay ago that leave a stage of fixed length.
+    """
+    lags = {lag.symbol for lag in model.lags}
     delayed = {
         (state, model.undelayed(size))
         for state, rate in zip(model.states, model.rates, strict=True)
         for sign, size in (signed_terms(rate) if lags else ())
         if sign < 0 and size.free_symbols & lags
     }
-    return [
-        term
-        for term in terms
-        if term.sign < 0
-        and (term.state, term.size) in delayed
-        and (term.state, term.shape) in gained
-        and term not in new
-    ]
+
+    def is_part(loss: _Term, gain: _Term) -> bool:
+        return (loss.state, loss.shape) == (gain.state, gain.shape) and (
+            gain.size.free_symbols <= loss.size.free_symbols
+            or loss.state not in loss.needs
+            or (loss.state, loss.size) in delayed
+        )
+
+    return [term for term in terms if term.sign < 0 and term not in new and any(is_part(term, gain) for gain in new)]
 
 
 def _is_own_growth(term: _Term, infected: tuple[str, ...], terms: list[_Term]) -> bool:

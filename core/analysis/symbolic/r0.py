@@ -142,7 +142,9 @@ def _derive(
     except ZeroDivisionError:
         return Generation(state)
     product = matrices.times(field, field.matrix(f), inverse)
-    radii = tuple(filter(None, (_radius(field, product, block, sums) for block in matrices.blocks(product))))
+    numbers = dict(state.numbers(values, point))
+    numbers |= {name: value_of(total, numbers) for name, total in sums.items()}
+    radii = tuple(filter(None, (_radius(field, product, block, sums, numbers) for block in matrices.blocks(product))))
     shown = [_compact_matrix(field, rows, sums) for rows in (field.matrix(f), field.matrix(v), inverse, product)]
     return Generation(state, shown[0], shown[1], shown[2], shown[3], radii, _largest(radii, sums))
 
@@ -169,11 +171,17 @@ def _spelled_out(formula: sympy.Expr, sums: Names) -> sympy.Expr:
         return spelled
 
 
-def _radius(field: Field, product: matrices.Matrix, classes: tuple[int, ...], sums: Names) -> Radius | None:
+def _radius(
+    field: Field, product: matrices.Matrix, classes: tuple[int, ...], sums: Names, numbers: Numbers
+) -> Radius | None:
     """None for a block with no eigenvalue but zero."""
 
     def short(ratio: Ratio) -> sympy.Expr:
         return compact(field.expression(ratio), sums)
+
+    def positive(inside: sympy.Expr) -> sympy.Expr:
+        """A square leaves the root as 1 - u, not as u - 1."""
+        return -inside if (value_of(inside, numbers) or inside.as_coeff_Add()[0]) < 0 else inside
 
     block = matrices.submatrix(product, classes)
     try:
@@ -185,7 +193,7 @@ def _radius(field: Field, product: matrices.Matrix, classes: tuple[int, ...], su
             return Radius(classes, min(short(terms[1]), parts, key=size), "entry" if len(block) == 1 else "trace")
         if len(terms) == 1:
             ((power, value),) = terms.items()
-            root = sympy.root(short(value), power).replace(sympy.Abs, lambda inside: inside)  # parameters are positive
+            root = sympy.root(short(value), power).replace(sympy.Abs, positive)
             return Radius(classes, root, "root", power)
         if set(terms) != {1, 2}:
             return Radius(classes, None)
