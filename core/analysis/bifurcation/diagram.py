@@ -157,7 +157,10 @@ def _special_point(path: Path, scan: Scan, crossing: AxisCrossing) -> SpecialPoi
         return None if _swings_below_zero(path.face.equations, found) else found
     if before * after < 0:
         return replace(found, kind="fold")
-    return replace(found, kind="transcritical", form=normal_form(path.face.equations, state, value))
+    form = normal_form(path.face.equations, state, value)
+    if form and not found.changes_stability and (form.right[state == 0] < 0).any():
+        return None  # the other branch has a negative class on both sides, as at a lesser root of coupled groups
+    return replace(found, kind="transcritical", form=form)
 
 
 def _swings_below_zero(equations: Equations, hopf: SpecialPoint) -> bool:

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from core.analysis.analyze import analyze
+from core.analysis.bifurcation.diagram import bifurcate
 from core.analysis.sensitivity import r0_indices
 from core.analysis.symbolic.r0 import r0_with_numbers
 from core.model.flows import flows
@@ -29,6 +30,17 @@ def test_crowding_is_not_mistaken_for_contagion():
 def test_a_rate_per_head_is_split_into_its_flows():
     model, _ = model_of("S' = -r*S*I; I' = I*(r*S - 1)", {"S": 1, "I": 0.1}, r=2)
     assert {(flow.source, flow.target) for flow in flows(model)} == {("S", "I"), ("I", None)}
+
+
+@pytest.mark.parametrize(
+    ("equations", "r0"),
+    [
+        ("S' = 1 - b*S*I + p*b*S*I - S; I' = b*S*I - p*b*S*I - I", 6),
+        ("S' = 1 - b*S*I - S; E' = b*S*I - p*b*S*I - 2*E; I' = p*b*S*I + E - I", 5),
+    ],
+)
+def test_multiplying_out_a_share_does_not_change_r0(equations, r0):
+    assert analysis(equations, {line[0]: 1 for line in equations.split("; ")}, b=8, p=0.25).r0.value == r0
 
 
 def test_an_illness_of_fixed_length():
@@ -87,6 +99,18 @@ def test_r0_has_a_formula_at_special_values(equations, changes, formula):
     start = {line[0]: 1 for line in equations.split("; ")}
     found = r0_with_numbers(*model_of(equations, start, **{"L": 1, "b": 2, "g": 1, "m": 0.5, **changes}))
     assert str(found[0]) == formula
+
+
+def test_a_squared_share_leaves_the_root_of_r0_with_its_sign():
+    equations = "x' = (1 - u)*a*y*(1 - x) - g*x; y' = (1 - u)*c*x*(1 - y) - m*y"
+    formula, numbers = r0_with_numbers(*model_of(equations, {"x": 0.1, "y": 0}, u=0.25, a=2, c=8, g=1, m=1))
+    assert formula.subs(numbers) == 3
+
+
+def test_coupled_groups_have_one_threshold():
+    equations = "x' = b*(2*x + y)*(1 - x) - x; y' = b*(x + 2*y)*(1 - y) - y"
+    diagram = bifurcate(*model_of(equations, {"x": 0.1, "y": 0.1}, b=1), "b", 0.1, 2)
+    assert [(point.kind, point.value) for point in diagram.points] == [("transcritical", approx(1 / 3))]
 
 
 def test_r0_is_not_taken_where_the_hosts_have_died_out():
