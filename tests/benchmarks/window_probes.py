@@ -63,6 +63,7 @@ def slider(model, moves, sweeping):
                 curve.setData(run.t, run.y[:, index])
             _paint(application)
             times[name].append(time.perf_counter() - began)
+    window.workspace.close()  # or the next probe would be asked about this one's unsaved work
     return {name: seconds[_WARM_UP:] for name, seconds in times.items()}
 
 
