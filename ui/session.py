@@ -69,11 +69,12 @@ class Session(QObject):
         self.analysis_values: Values | None = None
         self.analysis_problem = ""
         self._last_parsed: Model | None = None
+        self._finishing = False
         self._parsing = Task(self, "parse")
         self._simulating = Task(self, "simulate", preempt=False)
         self._analysing = Task(self, "analyse", preempt=False)
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
-        self._rest.timeout.connect(self.settled)
+        self._rest.timeout.connect(self._settle)
         self._parsing.done.connect(self._take_model)
         self._parsing.failed.connect(self._fail_model)
         self._simulating.done.connect(self._take_trajectory)
@@ -239,6 +240,7 @@ class Session(QObject):
 
     def _settle(self) -> None:
         self._rest.stop()
+        self._finish_analysis()
         self.settled.emit()
 
     def _forget_model(self) -> None:
@@ -276,9 +278,16 @@ class Session(QObject):
 
     def _analyse(self, dragging: bool = False) -> None:
         if self.model and self.values is not None:
-            if not dragging:
+            if not dragging or self._finishing:
                 self._analysing.cancel()
-            self._analysing.start(partial(_analyse, self.model, self.values, self.frozen_at))
+            self._finishing = False
+            self._analysing.start(partial(_analyse, self.model, self.values, self.frozen_at, dragging))
+
+    def _finish_analysis(self) -> None:
+        """Once the slider rests, seek the critical delay that its moves had no time for."""
+        if self.resting and self.analysis_current and self.analysis and self.analysis.search_skipped:
+            self._analyse()
+            self._finishing = True
 
     def _take_trajectory(self, outcome: tuple[Values | None, Trajectory | None], problem: str = "") -> None:
         (self.trajectory_values, self.trajectory), self.trajectory_problem = outcome, problem
@@ -290,6 +299,7 @@ class Session(QObject):
     def _take_analysis(self, outcome: tuple[Values | None, Analysis | None], problem: str = "") -> None:
         (self.analysis_values, self.analysis), self.analysis_problem = outcome, problem
         self.analysis_ready.emit()
+        self._finish_analysis()
 
     def _fail_analysis(self, message: str) -> None:
         self._take_analysis((None, None), message)
@@ -327,7 +337,11 @@ def _simulate(
     return values, simulate(model, values, solver, progress=progress)
 
 
-def _analyse(model: Model, values: Values, frozen_at: float, progress: Progress) -> tuple[Values, Analysis]:
+def _analyse(
+    model: Model, values: Values, frozen_at: float, dragging: bool, progress: Progress
+) -> tuple[Values, Analysis]:
     from core.analysis.analyze import analyze
 
-    return values, analyze(model, values, progress, frozen_at=exact(frozen_at), judge_infeasible=True)
+    return values, analyze(
+        model, values, progress, search_delays=not dragging, frozen_at=exact(frozen_at), judge_infeasible=True
+    )

@@ -66,7 +66,8 @@ def _solved_in_time(
     equations: Equations, values: list[float], progress: Progress
 ) -> list[tuple[float, System, Equilibria]]:
     """In an order that spreads over the range, since a large model has time for only a few."""
-    deadline, solved = time.monotonic() + _SECONDS, {}
+    deadline = time.monotonic() + _SECONDS
+    solved: dict[int, tuple[float, System, Equilibria]] = {}
     for place in sorted(range(len(values)), key=lambda place: place * _GOLDEN_RATIO % 1):
         if len(solved) >= _FEWEST and time.monotonic() > deadline:
             break

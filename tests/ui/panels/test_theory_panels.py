@@ -1,7 +1,11 @@
+import math
+from fractions import Fraction
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from core.model.project import Project, Quantity
 from core.report.figure import Bars, Level, Points
 from tests.ui.driver import type_into
 
@@ -33,6 +37,23 @@ def test_the_roots_move_with_the_delay(window):
     assert session.settings("delay") == {"equilibrium": 0, "view": "steps"}
     window.open_model("sir")
     assert "no delay" in window.show_tab("delay").summary.message
+
+
+def test_the_critical_delay_is_sought_only_once_the_slider_rests(window):
+    equations = "S' = 1 - b*S*I - S/10\nI' = b*exp(-tau/10)*S(t - tau)*I(t - tau) - I"
+    one = Quantity(Fraction(1))
+    session = window.open_model(
+        Project(equations=equations, parameters={"b": one, "tau": one}, initial={"S": one, "I": one})
+    )
+    panel, seen = window.show_tab("delay"), []
+    pick(window, panel.equilibrium, "0")
+    session.analysis_ready.connect(lambda: seen.append(session.analysis))
+    session.set_values({"b": 0.43}, dragging=True)
+    window.wait_idle()
+    assert [analysis.search_skipped for analysis in seen] == [True, False]
+    assert "not computed yet" in seen[0].equilibria[0].reason
+    assert session.analysis.equilibria[0].delay.critical.value == pytest.approx(10 * math.log(4.3))
+    assert "14.586" in panel.summary.message
 
 
 def test_the_marker_follows_its_slider_without_a_new_diagram(window):
