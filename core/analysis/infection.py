@@ -5,7 +5,7 @@ another), or if it feeds such a loop by itself, as a class that relapses does.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy
@@ -53,6 +53,8 @@ def infection_of(model: Model) -> Infection:
         for state, rate in zip(model.states, model.undelayed_rates, strict=True)
         for term in _terms(model, state, rate)
     ]
+    totals = _growing_totals(terms)
+    terms = [replace(term, needs=term.needs - totals) for term in terms]
     gains = _gains(terms)
     chosen = dict(model.new_infections)
     names = set(model.infected) if model.infected is not None else _infected(terms, gains) | set(chosen)
@@ -97,6 +99,27 @@ def _vanishes(factor: sympy.Expr, states: set[sympy.Symbol]) -> bool:
         return False
 
 
+def _growing_totals(terms: list[_Term]) -> set[str]:
+    """States such as a logistic N in beta*(N - E - I)*I: they grow alone, and contagion does not use them up."""
+    gains = [term for term in terms if term.sign > 0]
+    totals = set()
+    for gain in gains:
+        losses = [term for term in terms if term.sign < 0 and term.needs == gain.needs]
+        if any(loss.size == gain.size for loss in losses):
+            continue
+        onward = upstream([gain.state], _steps_back(terms))
+        for state in gain.needs - onward if gain.needs & onward else ():
+            is_own_source = {term.needs for term in gains if term.state == state} == {frozenset([state])}
+            if is_own_source and all(loss.state != state for loss in losses):
+                totals.add(state)
+    return totals
+
+
+def _steps_back(terms: list[_Term]) -> set[tuple[str, str]]:
+    """(to, from) of each linear gain, so that `upstream` gives where a class's members go on to."""
+    return {(term.state, term.shape.name) for term in terms if term.sign > 0 and term.shape.is_Symbol}
+
+
 def _gains(terms: list[_Term]) -> list[_Gain]:
     fed = {term.state for term in terms if term.sign > 0 and not term.needs}
     gains = []
@@ -117,9 +140,8 @@ def _drawn_from(gain: _Term, terms: list[_Term]) -> frozenset[str]:
     # Crowding kills on contact too, but at its own rate; a virus is absorbed, but comes from the infected cell.
     same_rate = {term.state for term in losses if term.size == gain.size}
     same_names = {term.state for term in losses if term.size.free_symbols <= gain.size.free_symbols}
-    steps = {(term.state, term.shape.name) for term in terms if term.sign > 0 and term.shape.is_Symbol}
     renewed = {term.state for term in terms if term.sign > 0 and term.needs <= {term.state}}
-    for likely in (same_rate, same_names, renewed, losers - upstream([gain.state], steps)):
+    for likely in (same_rate, same_names, renewed, losers - upstream([gain.state], _steps_back(terms))):
         if frozenset() < losers & likely < losers:
             return frozenset(losers & likely)
     return frozenset()
@@ -195,6 +217,8 @@ def _taken_back(model: Model, new: list[_Term], terms: list[_Term]) -> list[_Ter
         if sign < 0 and size.free_symbols & lags
     }
 
+    taken = {(term.state, term.size) for term in new}
+
     def is_part(loss: _Term, gain: _Term) -> bool:
         return (loss.state, loss.shape) == (gain.state, gain.shape) and (
             gain.size.free_symbols <= loss.size.free_symbols
@@ -202,7 +226,11 @@ def _taken_back(model: Model, new: list[_Term], terms: list[_Term]) -> list[_Ter
             or (loss.state, loss.size) in delayed
         )
 
-    return [term for term in terms if term.sign < 0 and term not in new and any(is_part(term, gain) for gain in new)]
+    return [
+        term
+        for term in terms
+        if term.sign < 0 and (term.state, term.size) not in taken and any(is_part(term, gain) for gain in new)
+    ]
 
 
 def _is_own_growth(term: _Term, infected: tuple[str, ...], terms: list[_Term]) -> bool:

@@ -45,6 +45,8 @@ def verdicts(result):
         ("T' = T*(1 - T - I) - T*V; I' = T*V - I; V' = 8*I - 3*V - T*V", "I V", 2),
         ("X' = -10*X*Y; Y' = 10*X*Y - Y*(Y + Z) - Y; Z' = Y*(Y + Z) + Y", "Y", 3),
         ("S' = 1 - 3*S*I - S; I' = I*(3*S - 1)", "I", 3),
+        ("I' = 3*(N - I)*I - I; N' = 2*N - N^2 - I", "I", 6),
+        ("E' = 6*(N - E - I)*I - (1 + N)*E; I' = E - N*I; N' = 2*N - N^2 - I", "E I", 2),
     ],
 )
 def test_infection_is_inferred_from_structure(equations, infected, r0):
