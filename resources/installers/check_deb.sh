@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Install the .deb in a minimal Debian with no Python and no network, and use it as a student would. Needs root.
 #
-#   debootstrap --variant=minbase --include=xvfb,xauth,xdotool,x11-apps bookworm ROOT
+#   debootstrap --variant=minbase --include=xvfb,xdotool bookworm ROOT
 #   resources/installers/check_deb.sh ROOT dist/ambang_*.deb dist/ambang-*.tar.xz
 #
 # Screenshots (.xwd) and the exported plot are left in ROOT/tmp/check.
@@ -23,11 +23,11 @@ cd /tmp/check
 mount -t tmpfs tmpfs /dev/shm
 step() { echo "== $*"; }
 student() { setpriv --reuid=1500 --regid=1500 --clear-groups env HOME="$home" LANG=C.UTF-8 DISPLAY=:7 "$@"; }
-await() { for _ in $(seq 600); do "$@" > /dev/null 2>&1 && return; sleep 0.5; done; echo "never: $*"; exit 1; }
+await() { for _ in $(seq 120); do "$@" > /dev/null 2>&1 && return; sleep 0.5; done; echo "never: $*"; exit 1; }
 windows() { student xdotool search --onlyvisible --name "$1"; }
 two_windows() { [ "$(windows Ambang | wc -l)" = 2 ]; }
-press() { student xdotool windowfocus --sync "$(windows "$1" | head -1)" key "$2"; }
-picture() { student xwd -root -silent -out "$1.xwd"; }
+press() { student xdotool windowfocus --sync "$(windows "$1" | head -1)" key "${@:2}"; }
+picture() { cp Xvfb_screen0 "$1.xwd"; }
 
 step "Install"
 if command -v python3; then exit 1; fi
@@ -36,7 +36,8 @@ test -f /usr/share/applications/ambang.desktop -a -f /usr/share/mime/packages/am
 home="/home/Siti Núr'aini"
 rm -rf "$home"
 install -d -o 1500 -g 1500 "$home"
-Xvfb :7 -ac -nolisten tcp -screen 0 1366x768x24 2> /dev/null &
+rm -f /tmp/.X7-lock /tmp/.X11-unix/X7
+Xvfb :7 -ac -noreset -nolisten tcp -fbdir . -screen 0 1366x768x24 2> /dev/null &
 await student xdotool getmouselocation
 
 step "A read-only install folder, and a home with a space and accents"
@@ -54,9 +55,10 @@ press tugas ctrl+e
 await windows "Export"
 sleep 3
 picture export
-press Export Return
+press Export shift+Tab shift+Tab shift+Tab space
 sleep 3
-student xdotool windowfocus --sync "$(windows . | tail -1)" type "/tmp/check/plot.png"
+picture save
+student xdotool windowfocus --sync "$(windows Export | sort -n | tail -1)" type "/tmp/check/plot.png"
 student xdotool key Return
 await test -s plot.png
 
