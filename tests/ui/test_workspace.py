@@ -58,6 +58,16 @@ def open_file(window, path):
     window.wait_idle()
 
 
+@pytest.mark.parametrize("model_id", ["sir", "boarding-school"])
+def test_own_data_on_a_model_from_the_picker_is_not_dropped_without_asking(window, answers, model_id):
+    session = window.open_model(model_id)
+    session.set_settings("fit", {"seed": 5})
+    assert window.workspace.leave()
+    session.set_settings("fit", {"table": "t,I\n0,1\n1,3\n"})
+    answers.append("cancel")
+    assert not window.workspace.leave() and window.isWindowModified()
+
+
 def test_a_drag_is_one_step_and_every_edit_can_be_undone(window):
     session = window.open_model("siri-crowding")
     states = [session.project]

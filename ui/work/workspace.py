@@ -74,7 +74,8 @@ class Workspace(QObject):
             return True
         if self.origin.shelf:
             free = ("parameters", "initial", "solver", "settings")
-            return replace(project, **{part: getattr(saved, part) for part in free}) != saved
+            own_data = _table(project) and _table(project) != _table(saved)
+            return bool(own_data) or replace(project, **{part: getattr(saved, part) for part in free}) != saved
         present = without_view(project)
         if present == without_view(saved):
             return False
@@ -300,6 +301,10 @@ class Workspace(QObject):
             self.told.emit(
                 tr("No copy for recovery could be kept, so save your work.") + " " + message, "warning", None
             )
+
+
+def _table(project: Project) -> object:
+    return project.settings.get("fit", {}).get("table")
 
 
 def _stamp(path: Path) -> int | None:
