@@ -105,6 +105,8 @@ class _TextPage(Page):
     def fit(self) -> None:
         wanted = self._text.heightForWidth(max(self.width(), 100))
         most = _MOST_LINES * self._text.fontMetrics().lineSpacing()
+        policy = Qt.ScrollBarPolicy
+        self.setVerticalScrollBarPolicy(policy.ScrollBarAlwaysOn if wanted > most else policy.ScrollBarAlwaysOff)
         self.setFixedHeight(min(wanted, most) + 6)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus if wanted > most else Qt.FocusPolicy.NoFocus)
 

@@ -79,3 +79,15 @@ def test_help_opens_on_the_present_tab_and_is_searched(window):
     dialog.search.setText("lasalle")
     assert dialog.page.toPlainText().startswith("Lyapunov functions")
     dialog.close()
+
+
+@pytest.mark.parametrize("code", ["en", "id"])
+def test_the_whole_text_of_every_lesson_step_is_in_sight(window, code):
+    window.set_language(code)
+    window.open_model("sir")
+    for lesson in window.lessons():
+        for step in range(1, len(lesson.steps)):
+            window.start_lesson(lesson, step)
+            window.wait_idle()
+            text = window.lesson_bar.text
+            assert text.heightForWidth(text.width()) <= text.visibleRegion().boundingRect().height(), (lesson.id, step)
