@@ -34,7 +34,7 @@ class BifurcationPanel(ExplainedPanel):
         self.tools.add(
             labelled(tr("Vary"), self.parameter), labelled(tr("from"), self.low), labelled(tr("to"), self.high)
         )
-        self.tools.add(labelled("x", self.axis), labelled("y", self.state))
+        self.tools.add(labelled(tr("x axis"), self.axis), labelled(tr("y axis"), self.state))
         self.tools.add(self.switch("log", tr("Logarithmic x"), False), self.switch("cycles", tr("Cycles"), True))
         self.add_results()
         self.task.partial.connect(self._take)

@@ -52,6 +52,7 @@ class ComparePanel(PlotPanel):
         self._task.partial.connect(self._take)
         self._task.done.connect(self._finish)
         self._task.failed.connect(self._drop)
+        self._task.failed.connect(self.show_reason_alone)
         self._search.done.connect(self._answer)
         self._search.failed.connect(self._fail_search)
         self.view.clicked.connect(self._set_from_plot)
@@ -184,7 +185,8 @@ class ComparePanel(PlotPanel):
         self.second.show_span(choices.second, {n: text for n, text in names.items() if n != choices.first.name}, True)
         if not (self.values.isModified() and self.values.hasFocus()):
             self.values.setText("; ".join(map(exact_text, choices.values)))
-        self.scenarios.set_options({name: name for name in self.session.project.scenarios}, choices.scenarios)
+        project = self.session.project
+        self.scenarios.set_options({name: project.localized(name) for name in project.scenarios}, choices.scenarios)
         self.states.set_options(states, choices.states)
         self.ask.setText(tr("Which {name} gives R₀ = 1?", name=names[choices.first.name]))
         self.state.setVisible(mode == "map" and choices.measure in ("peak", "final"))

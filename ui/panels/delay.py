@@ -53,6 +53,7 @@ class DelayPanel(ExplainedPanel):
         if session.model and not session.model.lags:
             self.clear()
             self.summary.show_message(tr("This model has no delay. Write one into an equation as I(t - tau)."))
+            self.show_reason_alone()
         elif session.model and session.values is not None:
             self._hurried = not session.resting and self.chosen_view == "roots"
             work = partial(_compute, session.project, session.model, session.values, self.chosen_view, self._hurried)

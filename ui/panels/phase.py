@@ -38,6 +38,7 @@ class PhasePanel(PlotPanel):
         self._bar.again.connect(self.request_refresh)
         self._task.done.connect(self._take)
         self._task.failed.connect(self._drop)
+        self._task.failed.connect(self.show_reason_alone)
         self.across.picked.connect(self._pick_axes)
         self.up.picked.connect(self._pick_axes)
         self.forget.clicked.connect(self._forget)

@@ -34,6 +34,7 @@ class ExplainedPanel(PlotPanel):
         self.column.addWidget(self.bar)
         self.document.hide()
         self.task.failed.connect(self.drop)
+        self.task.failed.connect(self.show_reason_alone)
 
     @property
     def chosen_view(self) -> str:
@@ -41,8 +42,7 @@ class ExplainedPanel(PlotPanel):
 
     def show_view(self) -> None:
         self.views.choose(self.chosen_view)
-        self.document.setVisible(self.chosen_view == self._written)
-        self.view.setVisible(self.chosen_view != self._written)
+        self._show_result_view()
 
     def clear(self) -> None:
         self.task.cancel()
@@ -57,6 +57,10 @@ class ExplainedPanel(PlotPanel):
 
     def figures(self) -> dict[str, Figure]:
         return {} if self.chosen_view == self._written else super().figures()
+
+    def _show_result_view(self) -> None:
+        self.document.setVisible(not self._folded and self.chosen_view == self._written)
+        self.view.setVisible(not self._folded and self.chosen_view != self._written)
 
     def _pick_view(self, view: str) -> None:
         self.set_settings(view=view)

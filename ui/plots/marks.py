@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
+from core.numbers import format_number
 from core.report.figure import (
     INK,
     Array,
@@ -193,6 +194,8 @@ def _bars(painter: QPainter, bars: Bars, layers: tuple[Layer, ...], frame: Frame
         painter.setPen(look.pen(INK, look.hairline) if look.monochrome else QPen(Qt.PenStyle.NoPen))
         if math.isfinite(end):
             painter.drawRect(QRectF(QPointF(zero, upper), QPointF(end, lower)).normalized())
+        if math.isfinite(end) and bars.low is None and lower - upper >= look.em * 0.7:
+            _bar_value(painter, float(bars.values[index]), zero, QPointF(end, (upper + lower) / 2), frame, look)
         if math.isfinite(low + high):
             middle, cap = (upper + lower) / 2, min(look.em * 0.25, (lower - upper) * 0.35)
             painter.setPen(look.pen(INK, look.hairline * 1.2))
@@ -201,3 +204,15 @@ def _bars(painter: QPainter, bars: Bars, layers: tuple[Layer, ...], frame: Frame
             )
     painter.setPen(look.pen(INK, look.hairline))
     painter.drawLine(QLineF(zero, area.top(), zero, area.bottom()))
+
+
+def _bar_value(painter: QPainter, value: float, zero: float, end: QPointF, frame: Frame, look: Look) -> None:
+    """Beyond the bar's end, or else across the zero line, or else within the bar."""
+    text, lettering = format_number(value, 4).replace("-", "−"), look.fonts.small
+    side, width = math.copysign(1, value or 1), lettering.width(text)
+    reach = side * (width / 2 + look.em * 0.35)
+    outside = [
+        x for x in (end.x() + reach, zero - reach) if frame.area.left() + width / 2 < x < frame.area.right() - width / 2
+    ]
+    painter.setPen(look.colour(INK) if outside else look.paper)
+    lettering.draw(painter, text, outside[0] if outside else end.x() - reach, end.y(), 0.5)

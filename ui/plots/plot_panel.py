@@ -24,6 +24,7 @@ class PlotPanel(Panel):
         self.column.addLayout(self.tools)
         self.switches: dict[str, QCheckBox] = {}
         self._defaults: dict[str, bool] = {}
+        self._folded = False
 
     def add_plot(self) -> None:
         """After the tools, so that the keyboard reaches them first."""
@@ -43,11 +44,16 @@ class PlotPanel(Panel):
             box.setChecked(flag(self.settings, key, self._defaults[key]))
 
     def show_figure(self, figure: Figure | None, problem: str = "", waiting: str = "") -> None:
+        self._fold(False)
         self.view.set_figure(figure)
         warnings = [*filter(None, [problem]), *(figure.warnings if figure else ())]
         message = "\n".join(warnings[:_MOST_WARNINGS]) + (" …" if len(warnings) > _MOST_WARNINGS else "")
         if (message or waiting) != self.notice.message:
             self.notice.show_message(message or waiting, "error" if problem else "warning" if message else "info")
+
+    def show_reason_alone(self) -> None:
+        """Until the next result. Below an empty plot, the reason why there is none would be overlooked."""
+        self._fold(True)
 
     def figures(self) -> dict[str, Figure]:
         figure = self.view.shown_figure()
@@ -55,3 +61,15 @@ class PlotPanel(Panel):
 
     def _store(self, key: str, _checked: bool = False) -> None:
         self.set_settings(**{key: self.switches[key].isChecked()})
+
+    def _fold(self, folded: bool) -> None:
+        if folded != self._folded:
+            self._folded = folded
+            if folded:
+                self.column.addStretch(100)
+            else:
+                self.column.takeAt(self.column.count() - 1)
+            self._show_result_view()
+
+    def _show_result_view(self) -> None:
+        self.view.setHidden(self._folded)

@@ -115,3 +115,24 @@ def test_the_sensitivity_views(window):
     assert (len(layers(panel, Bars)), len(layers(panel, Bars)[0].names)) == (2, 5)
     assert "of which 0 failed" in panel.view.figure.note
     assert session.settings("sensitivity")["ranges"] == {"theta": [0.33, 0.4375]}
+
+
+@pytest.mark.parametrize(
+    ("tab", "without", "fitting"), [("delay", "sir", "sir-delay"), ("stochastic", "sir-delay", "sir")]
+)
+def test_a_tab_with_no_result_says_why_at_its_top(window, tab, without, fitting):
+    window.open_model(without)
+    panel = window.show_tab(tab)
+    reason = panel.summary if panel.summary.message else panel.bar.notice
+    assert reason.message and reason.mapTo(panel, reason.rect().bottomLeft()).y() < panel.height() / 3
+    window.open_model(fitting)
+    assert window.show_tab(tab).view.height() > panel.height() / 2
+
+
+def test_the_bars_of_an_exported_sensitivity_chart_carry_their_values(window):
+    from ui.plots.export import figure_bytes
+
+    window.open_model("sir-births")
+    drawn = figure_bytes(window.show_tab("sensitivity").view.figure, "svg").decode()
+    gamma, mu = (float(window.session.values[name]) for name in ("gamma", "mu"))
+    assert f"−{gamma / (gamma + mu):.4g}<" in drawn
