@@ -95,7 +95,8 @@ def _cases(
     for name in choices.scenarios:
         scenario = project.scenarios[name]
         changes = {key: value for key, value in scenario.solver.items() if key not in ("until", "points")}
-        yield literal(name), name, {**own, **scenario.values}, replace(solver, **changes)
+        title = project.localized(name)
+        yield literal(title), title, {**own, **scenario.values}, replace(solver, **changes)
 
 
 def family_figure(members: list[Member], choices: Choices) -> Figure:

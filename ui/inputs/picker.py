@@ -1,8 +1,10 @@
-"""The model picker: a searchable list in groups, with the scenarios of the model under the pointer."""
+"""The model picker: a searchable list in groups, with the equations and scenarios of the model under the pointer."""
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
@@ -10,7 +12,11 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QGridLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from core.i18n import tr
+from core.jobs import Progress
 from core.model.library import Entry
+from core.model.project import Project
+from ui.tasks import Task
+from ui.typeset.formula import FormulaLabel
 from ui.widgets.notice import Notice, PlainLabel
 from ui.widgets.section import bold, stack
 
@@ -18,6 +24,7 @@ if TYPE_CHECKING:
     from ui.lab.lessons import Lesson
 
 _PLACE = Qt.ItemDataRole.UserRole
+_MOST_LINES = 6
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 _ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
@@ -38,12 +45,20 @@ class Picker(QFrame):
         self.models = _list(tr("Models"))
         self.scenarios = _list(tr("Scenarios"))
         self.scenarios.setSpacing(4)
+        # A bar that came later would narrow the items after their lines had been counted.
+        self.scenarios.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self._title, self.description, self._citation = PlainLabel(), Notice(), Notice()
         self._title.setFont(bold())
         self._heading = PlainLabel(tr("Scenarios"))
         self._heading.setFont(bold())
+        self.equations = FormulaLabel()
+        self.equations.setAccessibleName(tr("Equations"))
+        self.equations.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._reading = Task(self, "preview")
+        self._reading.done.connect(self.equations.set_latex)
         details = QWidget()
-        column = stack(details, self._title, self.description, self._citation, self._heading, spacing=6)
+        parts = (self._title, self.description, self._citation, self.equations, self._heading)
+        column = stack(details, *parts, spacing=6)
         column.addWidget(self.scenarios, 100)
         column.addStretch(1)
         grid = QGridLayout(self)
@@ -93,7 +108,7 @@ class Picker(QFrame):
         return None if item is None or item.data(_PLACE) is None else self._entries[item.data(_PLACE)]
 
     def _list_models(self) -> None:
-        words = self.search.text().casefold().split()
+        words = _folded(self.search.text()).split()
         groups: dict[str, list[int]] = {}
         for place, entry in enumerate(self._entries):
             if all(word in _searchable(entry) for word in words):
@@ -116,7 +131,7 @@ class Picker(QFrame):
     def _fit(self, entry: Entry | Lesson, words: list[str]) -> tuple[bool, ...]:
         if not words:
             return (entry.id == self._current,)
-        typed, title = " ".join(words), _title(entry).casefold()
+        typed, title = " ".join(words), _folded(_title(entry))
         return typed in (entry.id, title), typed in title
 
     def _describe(self) -> None:
@@ -128,10 +143,13 @@ class Picker(QFrame):
             (entry and entry.problem) or about, "error" if entry and entry.problem else "info"
         )
         self._citation.show_message(project.localized(project.citation) if project else "")
+        self.equations.set_latex(())
+        self._reading.start(partial(_preview, project)) if project else self._reading.cancel()
         self.scenarios.clear()
         for name, scenario in project.scenarios.items() if project else ():
             about = "" if self._practice or project is None else project.localized(scenario.description)
-            item = QListWidgetItem(f"▸ {name}\n{about}" if about else f"▸ {name}", self.scenarios)
+            title = f"▸ {project.localized(name) if project else name}"
+            item = QListWidgetItem(f"{title}\n{about}" if about else title, self.scenarios)
             item.setData(_PLACE, name)
         self._heading.setVisible(self.scenarios.count() > 0)
         self.scenarios.setVisible(self.scenarios.count() > 0)
@@ -155,6 +173,13 @@ class Picker(QFrame):
         self.close()
 
 
+def _preview(project: Project, _progress: Progress) -> tuple[str, ...]:
+    from core.model.build import build_model
+
+    lines = build_model(project).latex
+    return lines if len(lines) <= _MOST_LINES else (*lines[: _MOST_LINES - 1], r"\cdots")
+
+
 def _list(name: str) -> QListWidget:
     widget = QListWidget()
     widget.setAccessibleName(name)
@@ -176,5 +201,11 @@ def _searchable(entry: Entry | Lesson) -> str:
     texts = [_title(entry), entry.group, entry.description]
     if isinstance(entry, Entry) and (project := entry.project):
         texts += [entry.id * entry.built_in, project.name, project.citation, *project.scenarios]
+        texts += map(project.localized, project.scenarios)
         texts += [project.localized(scenario.description) for scenario in project.scenarios.values()]
-    return " ".join(texts).casefold()
+    return _folded(" ".join(texts))
+
+
+def _folded(text: str) -> str:
+    """So that r0 finds R₀."""
+    return unicodedata.normalize("NFKC", text).casefold()

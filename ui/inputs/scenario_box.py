@@ -71,7 +71,9 @@ class ScenarioBox(QWidget):
         if state == self._shown:
             return
         self._shown = state
-        options = {_OWN: tr("Model's own values")} | {_PREFIX + name: name for name in project.scenarios}
+        options = {_OWN: tr("Model's own values")} | {
+            _PREFIX + name: project.localized(name) for name in project.scenarios
+        }
         key = _OWN if session.scenario is None else _PREFIX + session.scenario
         if changed:
             options[key] = tr("Changed values") if key == _OWN else tr("Changed: {name}", name=options[key])

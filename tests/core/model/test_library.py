@@ -34,6 +34,7 @@ def test_every_text_has_its_indonesian(model_id):
     project = open_project(model_id)
     described = (*project.parameters.values(), *project.initial.values(), *project.scenarios.values())
     texts = {project.name, project.description, project.group, *project.notes, *(one.description for one in described)}
+    texts |= set(project.scenarios)
     assert "" not in texts
     assert texts <= set(project.translations["id"]) <= {*texts, project.citation}
 
