@@ -52,7 +52,7 @@ def polynomial_text(coefficients: Sequence[float], variable: str = "λ", digits:
 
 def count_text(table: RouthTable) -> str:
     return tr(
-        "Roots right of the imaginary axis: {right}; on it: {imaginary}; left of it: {left}.",
+        "Roots: {right} right of the imaginary axis, {imaginary} on it, and {left} left of it.",
         right=table.right,
         imaginary=table.imaginary,
         left=len(table.roots) - table.right - table.imaginary,

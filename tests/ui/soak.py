@@ -175,7 +175,7 @@ class Soak(QObject):
         if session.analysis:
             fresh = analyze(session.model, values, frozen_at=exact(project.frozen_at))
             assert window.columns.stability.threshold.value.text() == r0_text(fresh.r0)
-            assert window.columns.stability.conclusion.text() == fresh.conclusion
+            assert window.columns.stability.conclusion.text() == fresh.conclusion.replace("R0", "R₀")
         if session.trajectory:
             run = simulate(session.model, values, project.solver)
             np.testing.assert_allclose(session.trajectory.y, run.y, rtol=1e-6)

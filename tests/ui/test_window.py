@@ -101,6 +101,23 @@ def test_a_scenario_is_one_click_from_the_picker(window):
     assert window.session.project.values == open_project("siri-crowding").with_scenario(scenarios[1]).values
 
 
+def test_the_picker_shows_the_equations_and_speaks_indonesian_of_scenarios(window):
+    window.set_language("id")
+    window.open_model("sir")
+    picker = window.pick_model()
+    picker.search.setText("kestabilan-waktu-tunda")
+    window.wait_idle()
+    assert len(picker.equations.lines) == 3 and r"\tau" in picker.equations.lines[0]
+    assert picker.scenarios.item(0).text().startswith("▸ kasus-1")
+    picker.close()
+
+
+def test_a_total_in_the_formula_of_r0_is_defined_beside_it(window):
+    window.open_model("boarding-school")
+    start, total = window.columns.stability.threshold.remark.message.removesuffix(".").split(" of ")
+    assert start == "Here T₀ is the starting value" and set(total.split(" + ")) == {"S", "I", "R"}
+
+
 def test_the_picker_lists_a_lecturers_folder_with_its_bad_files(window, tmp_path):
     (tmp_path / "week1.ambang").write_text(
         'format = 1\nname = "<b>Zzz</b>"\nequations = "x\' = -x"\n[initial]\nx = 1\n'

@@ -9,6 +9,7 @@ from core.i18n import tr
 from ui.session import Session
 from ui.stability.equilibria_view import EquilibriaView
 from ui.stability.threshold_view import ThresholdView
+from ui.stability.wording import sentence
 from ui.widgets.flow_layout import labelled
 from ui.widgets.notice import Notice, PlainLabel
 from ui.widgets.number_field import NumberField
@@ -62,8 +63,8 @@ class StabilityColumn(QWidget):
         self._frozen_row.setVisible(bool(session.model and session.model.depends_on_time))
         if analysis:
             self.threshold.show_threshold(analysis.r0)
-            self.conclusion.setText(analysis.conclusion)
-            self.notes.show_message(" ".join(analysis.notes))
+            self.conclusion.setText(sentence(analysis.conclusion))
+            self.notes.show_message(sentence(" ".join(analysis.notes)))
             self.equilibria.show_analysis(analysis)
         else:
             self.frozen.set_value(session.frozen_at)

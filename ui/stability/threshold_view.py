@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -52,7 +53,7 @@ class ThresholdView(QWidget):
 
     def show_threshold(self, threshold: Threshold) -> None:
         self.value.setText(wording.r0_text(threshold))
-        self.note.show_message(threshold.note or "")
+        self.note.show_message(wording.sentence(threshold.note or ""))
         self.formula.setVisible(threshold.value is not None)
         conditions = threshold.conditions
         held = sum(condition.holds is True for condition in conditions)
@@ -101,6 +102,7 @@ class ThresholdView(QWidget):
 
 def _formula(model: Model, values: Values, threshold: Threshold, progress: Progress) -> tuple[str, str]:
     """Its LaTeX, and what must be said about it."""
+    from core.analysis.symbolic.naming import starting_totals
     from core.analysis.symbolic.r0 import r0_formula
     from core.report.latex import latex
 
@@ -109,5 +111,15 @@ def _formula(model: Model, values: Values, threshold: Threshold, progress: Progr
         return "", tr("No closed formula was found for it.")
     if len(written := latex(formula)) > _LONGEST_FORMULA:
         return "", tr("Its formula is long: see the Derivation tab.")
-    new = ", ".join(map(display_name, sorted(set(map(str, formula.free_symbols)) - {*model.parameters, "t"})))
-    return r"\mathcal{R}_0 = " + written, tr("The Derivation tab defines {names}.", names=new) if new else ""
+    totals = {name: total for name, total in starting_totals(model).items() if name in formula.free_symbols}
+    remarks = [
+        tr("Here {name} is the starting value of {total}.", name=display_name(name.name), total=_plain(total))
+        for name, total in totals.items()
+    ]
+    if new := sorted(set(map(str, formula.free_symbols - totals.keys())) - {*model.parameters, "t"}):
+        remarks.append(tr("The Derivation tab defines {names}.", names=", ".join(map(display_name, new))))
+    return r"\mathcal{R}_0 = " + written, " ".join(remarks)
+
+
+def _plain(total: object) -> str:
+    return re.sub(r"[^\W\d]\w*", lambda name: display_name(name[0]), str(total))

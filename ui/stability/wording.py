@@ -1,5 +1,6 @@
 """Results as plain text, which costs nothing to redraw while a slider moves."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from core.analysis.results import Stability, Threshold
@@ -41,6 +42,11 @@ def r0_text(threshold: Threshold) -> str:
     if threshold.side == 0 or not shown:
         return "R₀" + (side or (" = 1" if threshold.side == 0 else " ≈ 1"))
     return f"R₀ = {shown}{side}"
+
+
+def sentence(text: str) -> str:
+    """The analysis writes R0, which any terminal can show."""
+    return re.sub(r"\bR0\b", "R₀", text)
 
 
 def verdict_text(stability: Stability) -> str:

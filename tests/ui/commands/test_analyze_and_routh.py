@@ -37,7 +37,7 @@ def test_routh_shows_signs_in_json_when_a_pivot_is_zero(ambang):
 def test_routh_for_people(ambang):
     output = ambang("routh", "s^3 + s^2 + s + 6")[1]
     assert output.count("sign change") == 2
-    assert "right of the imaginary axis: 2" in output
+    assert "2 right of the imaginary axis" in output
 
 
 def test_routh_takes_a_leading_minus(ambang):
