@@ -111,15 +111,23 @@ def _weighted_parts(parts: Parts, model: Model) -> str:
 def _derivative(finding: Finding, model: Model) -> str:
     rates = dict(zip(model.states, model.written_rates or model.rates, strict=True))
     terms = []
+    long = any(len(parts) > 1 for _, parts in finding.slopes)
     for name, parts in finding.slopes:
         rate = latex(model.undelayed(rates[name]), model)
-        if len(parts) > 1:
-            terms.append(bracketed(_weighted_parts(parts, model)) + " " + bracketed(rate))
+        if long:  # with the rates written out too, it would fill half a page
+            slope = _weighted_parts(tuple(_without_content(*part) for part in parts), model)
+            terms.append(bracketed(slope) + " " + rate_latex(name))
         elif parts[0][1] == 1:
             terms.append(_times(parts[0][0], rate, True, model))
         else:
             terms.append(_times(parts[0][0], _times(parts[0][1], rate, True, model), False, model))
     return " + ".join(terms).replace("+ -", "- ")
+
+
+def _without_content(weight: sympy.Expr, part: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """The 2 of a differentiated square joins the weight."""
+    content, rest = part.primitive()
+    return weight * content, rest
 
 
 def _counterexample(found: Counterexample, states: Sequence[str], letter: str) -> Paragraph:
