@@ -94,7 +94,8 @@ def test_the_python_script_gives_the_apps_numbers(name, tmp_path, monkeypatch):
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
 @pytest.mark.parametrize("name", CASES)
-def test_the_matlab_script_gives_the_apps_numbers_in_octave(name, tmp_path):
+def test_the_matlab_script_gives_the_apps_numbers_in_octave(name, tmp_path, monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)  # or Octave would open a window for each plot
     convert(CASES[name], tmp_path / "a model.m")
     command = ["octave-cli", "--quiet", "--no-init-file", "--no-history", "a model.m"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=300)
