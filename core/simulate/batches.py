@@ -20,7 +20,8 @@ from core.simulate.workspace import check_end, check_solver, new_run
 
 LANES = 16
 _FEWEST_FOR_LANES = 5
-_MOST_RUNS_PER_JOB = 1024
+_FEWEST_JOBS = 8
+_MOST_RUNS_PER_JOB = 2048
 _SIGNS = {"max": 1, "argmax": 1, "min": -1, "argmin": -1, "final": 0}
 _FIELDS = {"max": BEST, "min": BEST, "argmax": BEST_TIME, "argmin": BEST_TIME, "final": LAST}
 
@@ -99,7 +100,8 @@ class Reducer:
 
 def _jobs(runs: int, timing: list[Array]) -> list[list[Integers]]:
     """Each job is a list of groups, and the runs of a group share their timing. It does not depend on the threads."""
-    size = LANES * int(np.clip(runs // (32 * LANES), 1, _MOST_RUNS_PER_JOB // LANES))
+    # A job costs as much Python as a hundred small runs, so there are only enough to share out and to show progress.
+    size = LANES * int(np.clip(runs // (_FEWEST_JOBS * LANES), 1, _MOST_RUNS_PER_JOB // LANES))
     groups = [np.arange(runs)]
     if timing and runs:
         order = np.lexsort(timing)

@@ -16,22 +16,14 @@ from core.simulate.driver import drive
 from core.simulate.kernels.layout import Array, Y
 from core.simulate.notices import notices_of
 from core.simulate.results import Notice, StepError, Trajectory
-from core.simulate.schedule import Schedule, schedule_of
+from core.simulate.schedule import schedule_of
 from core.simulate.system import system_of
 from core.simulate.tableaux import TABLEAUX
 from core.simulate.workspace import check_end, check_points, check_solver, new_run
 
-__all__ = ["Notice", "StepError", "Trajectory", "prepare", "simulate", "step_error"]
+__all__ = ["Notice", "StepError", "Trajectory", "simulate", "step_error"]
 
 _MOST_STEPS_IN_PYTHON = 2000
-
-
-def prepare(model: Model) -> None:
-    """Compile the model and load the stepper, so that the first run is as quick as the rest."""
-    system = system_of(model)
-    delays = np.zeros(len(model.lags))
-    standstill = Schedule(np.zeros(2), 0.0, delays, np.empty((0, 2), dtype=np.int64), np.inf, 0.0)
-    drive(new_run(system, np.zeros(len(system.names) + len(delays)), Solver(), standstill), None)
 
 
 def simulate(

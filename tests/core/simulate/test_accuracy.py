@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from core.model.project import Solver
-from core.simulate.run import prepare, simulate, step_error
+from core.simulate.run import simulate, step_error
 from tests.support import built_in, typed
 
 LOGISTIC = ("x' = x*(1 - x)", {}, {"x": 0.1})
@@ -65,7 +65,6 @@ def test_rk4_is_the_textbook_recurrence():
 
 def test_given_times_may_be_uneven_unsorted_or_none_at_all():
     model, values = typed(*LOGISTIC)
-    prepare(model)
     times = np.array([3, 0, 250, 0.001, 3])
     assert simulate(model, values, Solver(), times).y[:, 0] == pytest.approx(logistic(times), rel=1e-7)
     assert simulate(model, values, Solver(), [0]).y.tolist() == [[0.1]]
