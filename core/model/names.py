@@ -18,7 +18,9 @@ ACCENTS = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303"}
 def split_name(name: str) -> tuple[str, str]:
     """The base and the subscript: `beta_h` gives (beta, h), `I2` gives (I, 2)."""
     match = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D+)(\d+)", name)
-    return (match[1], match[2]) if match else (name, "")
+    if not match or all(len(word) > 3 and word.isalpha() and word not in GREEK for word in match.groups()):
+        return name, ""  # Super_spreaders is two words, and no subscript
+    return match[1], match[2]
 
 
 def split_marks(name: str) -> tuple[str, str, str]:

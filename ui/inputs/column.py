@@ -14,10 +14,11 @@ from ui.widgets.notice import Notice, PlainLabel, tooltip
 from ui.widgets.section import Page, Section, bold, stack
 
 _LINES_UNFOLDED = 6
+_MARGINS = 32
 
 
 class _ModelButton(QPushButton):
-    """Looks like a drop-down list, and cuts a long name short."""
+    """Looks like a drop-down list, and gives a long name a second line."""
 
     name = ""
 
@@ -26,20 +27,28 @@ class _ModelButton(QPushButton):
             self.name = name
             self.setAccessibleDescription(name)
             self.setToolTip(tooltip(name + "\n" + tr("Choose a model")))
+            self.updateGeometry()
             self.update()
 
     def sizeHint(self) -> QSize:
-        return QSize(100, self.fontMetrics().height() + 14)
+        return QSize(100, self.heightForWidth(self.width()))
+
+    def hasHeightForWidth(self) -> bool:
+        return True
+
+    def heightForWidth(self, width: int) -> int:
+        metrics = self.fontMetrics()
+        return metrics.height() * (1 if metrics.horizontalAdvance(self.name) <= width - _MARGINS else 2) + 12
 
     def paintEvent(self, _event: QPaintEvent) -> None:
         option = QStyleOptionButton()
         self.initStyleOption(option)
         option.features |= QStyleOptionButton.ButtonFeature.HasMenu
-        area = self.rect().adjusted(8, 0, -24, 0)
+        area = self.rect().adjusted(8, 0, 8 - _MARGINS, 0)
         with QPainter(self) as painter:
             self.style().drawControl(QStyle.ControlElement.CE_PushButton, option, painter, self)
-            name = self.fontMetrics().elidedText(self.name, Qt.TextElideMode.ElideRight, area.width())
-            painter.drawText(area, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, name)
+            name = self.fontMetrics().elidedText(self.name, Qt.TextElideMode.ElideRight, area.width() * 9 // 5)
+            painter.drawText(area, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap, name)
 
 
 class InputColumn(QWidget):

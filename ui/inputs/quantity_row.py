@@ -4,9 +4,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QSizePolicy, QSlider, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QSlider, QWidget
 
 from core.i18n import tr
 from core.model.names import display_name
@@ -15,7 +15,7 @@ from core.model.ranges import POSITIONS, SliderRange, slider_range
 from core.numbers import exact, format_number
 from ui.session import Session
 from ui.widgets.flow_layout import FlowLayout, labelled
-from ui.widgets.notice import Notice, tooltip
+from ui.widgets.notice import Notice, PlainLabel
 from ui.widgets.number_field import NumberField
 from ui.widgets.section import bold, stack
 from ui.widgets.small_button import small_button
@@ -27,33 +27,19 @@ class _Slider(QSlider):
 
 
 class _Caption(QWidget):
-    """The symbol and, cut short if need be, its meaning."""
+    """The symbol, and beside it its meaning, wrapped."""
 
     def __init__(self, symbol: str) -> None:
         super().__init__()
-        self.symbol, self.meaning = symbol, ""
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-
-    def sizeHint(self) -> QSize:
-        return QSize(60, self.fontMetrics().height())
-
-    def set_meaning(self, meaning: str) -> None:
-        if meaning != self.meaning:
-            self.meaning = meaning
-            self.setToolTip(tooltip(meaning))
-            self.update()
-
-    def paintEvent(self, _event: QPaintEvent) -> None:
-        flags = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
-        with QPainter(self) as painter:
-            painter.setFont(bold().resolve(self.font()))
-            painter.drawText(self.rect(), flags, self.symbol)
-            gap = self.fontMetrics().height() // 2
-            left = max(painter.fontMetrics().horizontalAdvance(self.symbol), gap * 3 // 2) + gap
-            painter.setFont(self.font())
-            painter.setPen(self.palette().placeholderText().color())
-            meaning = self.fontMetrics().elidedText(self.meaning, Qt.TextElideMode.ElideRight, self.width() - left)
-            painter.drawText(self.rect().adjusted(left, 0, 0, 0), flags, meaning)
+        name, self.words = PlainLabel(symbol), PlainLabel()
+        name.setWordWrap(False)
+        name.setFont(bold())
+        self.words.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(8)
+        row.addWidget(name, 0, Qt.AlignmentFlag.AlignTop)
+        row.addWidget(self.words, 1)
 
 
 class QuantityRow(QWidget):
@@ -118,7 +104,7 @@ class QuantityRow(QWidget):
         if quantity is None:
             self.more.setChecked(False)
             return
-        self.caption.set_meaning(self.session.project.localized(quantity.description))
+        self.caption.words.setText(self.session.project.localized(quantity.description))
         self._place_slider(quantity, reference, scale)
         if self.editor:
             self.editor.follow()
@@ -141,7 +127,7 @@ class QuantityRow(QWidget):
                 else tr("From {low} to {high}", **ends)
             )
             self.slider.setToolTip(span)
-            self.slider.setAccessibleDescription(f"{self.caption.meaning} {span}".strip())
+            self.slider.setAccessibleDescription(f"{self.caption.words.text()} {span}".strip())
         if quantity.value != self._slid:
             self._slid = None
             self.slider.blockSignals(True)
@@ -194,7 +180,7 @@ class _RangeEditor(QWidget):
         self.low.set_value(self._row.range.low)
         self.high.set_value(self._row.range.high)
         self.log.setChecked(self._row.range.log)
-        self.meaning.setText(self._row.caption.meaning)
+        self.meaning.setText(self._row.caption.words.text())
         self.notice.clear()
 
     def _take_range(self) -> None:
@@ -219,5 +205,5 @@ class _RangeEditor(QWidget):
         self._row.change(tr("Change a range"), min=low, max=span.high, log=log)
 
     def _take_meaning(self) -> None:
-        if self._row.quantity and self.meaning.text() != self._row.caption.meaning:
+        if self._row.quantity and self.meaning.text() != self._row.caption.words.text():
             self._row.change(tr("Change a meaning"), description=self.meaning.text().strip())

@@ -199,7 +199,8 @@ class PracticePanel(QWidget):
         self._shape = shape
         self.fields = {question: field for question, field in self.fields.items() if isinstance(question, str)}
         self.fields["right"].edit.setText(old.get("right", ""))
-        while (item := self._grid.takeAt(0)) and (widget := item.widget()):
+        for widget in self._table.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            self._grid.removeWidget(widget)
             widget.blockSignals(True)
             widget.hide()
             widget.deleteLater()

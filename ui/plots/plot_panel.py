@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from core.report.figure import Figure
 from core.report.settings import flag
@@ -25,6 +25,8 @@ class PlotPanel(Panel):
         self.switches: dict[str, QCheckBox] = {}
         self._defaults: dict[str, bool] = {}
         self._folded = False
+        self._filler = QWidget(self)
+        self._filler.hide()
 
     def add_plot(self) -> None:
         """After the tools, so that the keyboard reaches them first."""
@@ -65,10 +67,8 @@ class PlotPanel(Panel):
     def _fold(self, folded: bool) -> None:
         if folded != self._folded:
             self._folded = folded
-            if folded:
-                self.column.addStretch(100)
-            else:
-                self.column.takeAt(self.column.count() - 1)
+            self.column.addWidget(self._filler, 100)  # again, so that it comes last
+            self._filler.setVisible(folded)
             self._show_result_view()
 
     def _show_result_view(self) -> None:
