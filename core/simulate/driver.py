@@ -18,6 +18,8 @@ Ending = Literal["done", "failed", "steps", "memory", "split"]
 _STEPS_WORTH_SCIPY = 500_000
 _MOST_HANDOVERS = 3
 _CHATTER_STEPS = 1_000_000
+# A crawl may be only a phase, so it is given a second or so before the run is ended.
+_PAUSES_OF_PATIENCE = 50
 
 
 @dataclass
@@ -84,5 +86,5 @@ def _change_course(outcome: Outcome, pace: float, steps_left: float, progress: P
         outcome.run, outcome.method = finish_with_scipy(run, progress)
     elif clock.floor and steps_left > 2 * _CHATTER_STEPS:
         outcome.chatter, clock.floor = float(clock.t), end / _CHATTER_STEPS
-    elif steps_left > 1000 * MOST_STEPS and clock.tries > 50 * clock.budget:
+    elif hopeless and clock.tries > _PAUSES_OF_PATIENCE * clock.budget:
         outcome.ending = "steps"

@@ -112,3 +112,10 @@ def test_a_long_run_can_be_cancelled(solver):
     progress = Progress(lambda fraction: progress.cancel())
     with pytest.raises(Cancelled):
         simulate(*typed("x' = y\ny' = -x", {}, {"x": 1, "y": 0}), solver, None, progress)
+
+
+def test_a_run_that_cannot_finish_within_the_limit_stops_long_before_it():
+    # A radian takes some twenty steps, so the limit of 1e8 steps would be reached near t = 5.
+    model, values = typed("x' = w*y\ny' = -w*x", {"w": 1e6}, {"x": 1, "y": 0})
+    (notice,) = [notice for notice in simulate(model, values, Solver(until=100)).notices if notice.kind == "limit"]
+    assert notice.time < 0.5
