@@ -14,6 +14,7 @@ from core.i18n import language, tr
 from core.model.project import Project
 from core.numbers import format_number
 from core.report.figure import Array
+from core.report.settings import listed
 
 OWNER = "fit"
 MOST_MATCHES = 30
@@ -64,7 +65,7 @@ def data_of(project: Project) -> Data:
     given = {field.name: text for field in fields(Reading) if (text := text_in(settings, field.name))}
     reading = Reading(**{key: text for key, text in given.items() if text in ANSWERS.get(key, [text])})
     matches = [
-        Match(text_in(entry, "column"), text_in(entry, "expression")) for entry in tables_in(settings, "matches")
+        Match(text_in(entry, "column"), text_in(entry, "expression")) for entry in listed(settings, "matches", Mapping)
     ]
     return Data(text_in(settings, "table"), text_in(settings, "source"), reading, tuple(matches[:MOST_MATCHES]))
 
@@ -73,11 +74,6 @@ def text_in(table: Mapping[str, Any], key: str) -> str:
     """A date or a number that was written without quotation marks is taken as its text."""
     value = table.get(key, "")
     return "" if isinstance(value, Mapping | list | tuple | bool) else str(value)
-
-
-def tables_in(table: Mapping[str, Any], key: str) -> list[Mapping[str, Any]]:
-    entries = table.get(key)
-    return [entry for entry in entries if isinstance(entry, Mapping)] if isinstance(entries, list | tuple) else []
 
 
 def observe(data: Data) -> Observations:

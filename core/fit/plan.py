@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass
 from typing import Any
 
-from core.data.observations import OWNER, Data, data_of, tables_in, text_in
+from core.data.observations import OWNER, Data, data_of, text_in
 from core.errors import InputError
 from core.i18n import mark, tr
 from core.model.project import Project, Values
 from core.numbers import parse_number
+from core.report.settings import listed
 
 LOSSES = {
     "least-squares": mark("Least squares"),
@@ -43,7 +44,7 @@ class Plan:
 def plan_of(project: Project) -> Plan:
     settings = project.settings.get(OWNER, {})
     free = {}
-    for entry in tables_in(settings, "free"):
+    for entry in listed(settings, "free", Mapping):
         usual = usual_bounds(project, text_in(entry, "name"))
         free[usual.name] = Free(usual.name, number_in(entry, "low", usual.low), number_in(entry, "high", usual.high))
     loss = text_in(settings, "loss")

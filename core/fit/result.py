@@ -6,12 +6,13 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
-from core.data.observations import OWNER, tables_in, text_in
+from core.data.observations import OWNER, text_in
 from core.fit.plan import LOSSES, fingerprint, number_in, plan_of
 from core.i18n import mark, translated
 from core.model.names import display_name
 from core.model.project import Project, Values
 from core.numbers import exact, format_number
+from core.report.settings import listed
 
 LEVEL = 0.95
 _REMARKS = {
@@ -134,7 +135,7 @@ def saved_fit(project: Project) -> Fit | None:
     saved = project.settings.get(OWNER, {}).get("result")
     if not isinstance(saved, Mapping) or text_in(saved, "loss") not in LOSSES:
         return None
-    estimates = tuple(map(_estimate, tables_in(saved, "estimates")))
+    estimates = tuple(map(_estimate, listed(saved, "estimates", Mapping)))
     if not estimates or not all(abs(one.value) < 1e300 for one in estimates):
         return None
     sse, likelihood, aic = (number_in(saved, key, math.nan) for key in ("sse", "log_likelihood", "aic"))
@@ -142,12 +143,12 @@ def saved_fit(project: Project) -> Fit | None:
         int(min(abs(number_in(saved, key, 0)), 1e9)) for key in ("points", "starts", "agreeing")
     )
     remarks = tuple(
-        Remark(text_in(entry, "kind"), tuple(_list_in(entry, "names", str)), number_in(entry, "number", 0))
-        for entry in tables_in(saved, "remarks")
+        Remark(text_in(entry, "kind"), tuple(listed(entry, "names", str)), number_in(entry, "number", 0))
+        for entry in listed(saved, "remarks", Mapping)
         if text_in(entry, "kind") in _REMARKS
     )
     r0 = _estimate(saved["r0"]) if isinstance(saved.get("r0"), Mapping) else None
-    dispersions = tuple(k for k in _list_in(saved, "dispersions", float) if 0 < k < math.inf)
+    dispersions = tuple(k for k in listed(saved, "dispersions", float) if 0 < k < math.inf)
     loss, mark_of_inputs = saved["loss"], text_in(saved, "fingerprint")
     return Fit(
         estimates, r0, loss, sse, likelihood, aic, points, dispersions, starts, agreeing, remarks, mark_of_inputs
@@ -156,8 +157,3 @@ def saved_fit(project: Project) -> Fit | None:
 
 def _estimate(entry: Mapping[str, Any]) -> Estimate:
     return Estimate(text_in(entry, "name"), *(number_in(entry, key, math.nan) for key in ("value", "low", "high")))
-
-
-def _list_in(table: Mapping[str, Any], key: str, kind: type) -> list[Any]:
-    entries = table.get(key)
-    return [entry for entry in entries if isinstance(entry, kind)] if isinstance(entries, list | tuple) else []

@@ -1,4 +1,4 @@
-"""Checked reading of a plot's settings. What makes no sense counts as not given."""
+"""Checked reading of a project's settings. What makes no sense counts as not given."""
 
 from collections.abc import Container, Mapping
 from fractions import Fraction
